@@ -1,5 +1,6 @@
 """The Debian package, unpacked into a temporary root so that this machine stays as it is."""
 import os
+import pwd
 import re
 import shlex
 import subprocess
@@ -15,7 +16,8 @@ from support.program import ROOT, Lotmark
 @pytest.fixture(scope="module")
 def root():
     with postgres.open_folder() as folder:
-        package = run(ROOT / "scripts/package", folder).stdout.strip()
+        builder = {**os.environ, "DEBFULLNAME": "R&D / IT", "DEBEMAIL": "it@plant.example"}
+        package = run(ROOT / "scripts/package", folder, env=builder).stdout.strip()
         run("dpkg-deb", "--raw-extract", package, folder / "root", umask=0o022)
         yield folder / "root"
 
@@ -46,6 +48,42 @@ def test_it_depends_on_all_that_it_loads(root, binaries):
     fonts = re.findall(r"fonts-[\w-]+", (ROOT / "scripts/lib/packages.sh").read_text()
                        .split("TEST_PACKAGES")[0])
     assert fonts and names >= {"postgresql", *fonts}
+
+
+def test_its_maintainer_is_whoever_built_it(root):
+    builder = "R&D / IT <it@plant.example>"
+    assert f"\nMaintainer: {builder}\n" in (root / "DEBIAN/control").read_text()
+    assert f"\n -- {builder}  " in run("zcat", root / "usr/share/doc/lotmark/changelog.gz").stdout
+
+
+def maintainer(**variables):
+    return subprocess.run(["bash", "-euc", ". scripts/lib/maintainer.sh; maintainer"], cwd=ROOT,
+                          env=variables, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("variables", [
+    {"DEBEMAIL": "Plant IT <it@plant.example>"},
+    {"DEBEMAIL": "Other <it@plant.example>", "DEBFULLNAME": "Plant IT"},
+    {"DEBEMAIL": "it@plant.example", "EMAIL": "other@plant.example", "NAME": "Plant IT"},
+    {"EMAIL": "it@plant.example", "NAME": "Plant IT"},
+])
+def test_the_maintainer_is_read_as_debians_tools_read_it(variables):
+    done = maintainer(**variables)
+    assert (done.stdout, done.stderr) == ("Plant IT <it@plant.example>\n", "")
+
+
+def test_the_maintainer_is_otherwise_the_account_on_this_machine():
+    done = maintainer()
+    assert re.fullmatch(f".+ <{pwd.getpwuid(os.geteuid()).pw_name}@.+>\n", done.stdout)
+    assert "DEBEMAIL" in done.stderr
+
+
+@pytest.mark.parametrize("variables", [
+    {"DEBEMAIL": "nobody"}, {"DEBEMAIL": "it@plant.example", "DEBFULLNAME": "Plant\nIT"}])
+def test_a_maintainer_that_would_spoil_the_package_is_refused(variables):
+    done = maintainer(**variables)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "DEBEMAIL" in done.stderr
 
 
 def test_the_library_exports_what_the_headers_declare_and_no_more(root, binaries):
