@@ -27,6 +27,7 @@ enum {
     WAIT_SECONDS = 180, /* recovery after a power cut can take minutes */
     SMALL_FILE_LIMIT = 4096,
     LOG_LIMIT = 64 << 20,
+    LAST_SYSTEM_ACCOUNT = 999,
 };
 
 bool lm_cluster_answers(const lm_cluster *cluster)
@@ -61,6 +62,17 @@ static int read_number(const lm_cluster *cluster, const char *name)
     return number;
 }
 
+/*
+ * When a person's last login ends, systemd deletes their files in /dev/shm, and a server that kept
+ * its shared memory there runs on but takes no connection. Theirs keeps it in its own folder. That
+ * can cost writes to the disk, so a system account, which systemd spares, has the usual kind.
+ */
+static const char *shared_memory_option(const lm_cluster *cluster)
+{
+    return cluster->user > LAST_SYSTEM_ACCOUNT ? "--dynamic_shared_memory_type=mmap"
+                                               : "--dynamic_shared_memory_type=posix";
+}
+
 static lm_status launch(const lm_cluster *cluster, int lock, lm_error *error)
 {
     char program[PATH_MAX];
@@ -81,8 +93,9 @@ static lm_status launch(const lm_cluster *cluster, int lock, lm_error *error)
     char data[PATH_MAX];
     lm_process server = {
         .arguments = (const char *[]){program, "-D", lm_cluster_path(data, cluster, "data"), "-k",
-                                      cluster->socket_folder, "--port=5432", "--listen_addresses=",
-                                      "--unix_socket_permissions=0700", "--fsync=on", NULL},
+                                      cluster->socket_folder, "--port=5432",
+                                      "--listen_addresses=", "--unix_socket_permissions=0700",
+                                      "--fsync=on", shared_memory_option(cluster), NULL},
         .environment = (const char *[]){NULL},
         .user = cluster->user,
         .group = cluster->group,
