@@ -1,9 +1,12 @@
 #include "base/error.h"
 
 #include <errno.h>
+#include <limits.h>
+#include <pwd.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/utf8.h"
 
@@ -94,9 +97,26 @@ void lm_error_point(lm_error *error, const char *subject, int position)
     error->position = position;
 }
 
+/* Under lotmark-admin or a service, the account is not that of whoever reads the message. */
+static void hint_at_account(lm_error *error)
+{
+    struct passwd account;
+    struct passwd *found = NULL;
+    char room[PATH_MAX];
+    if (getpwuid_r(geteuid(), &account, room, sizeof room, &found) == 0 && found) {
+        lm_error_hint(error, "Lotmark is running as the account '%s', which needs that permission",
+                      account.pw_name);
+    }
+}
+
 void lm_error_system(lm_error *error, const char *verb, const char *path)
 {
+    int cause = errno;
     char reason[128];
     lm_error_set(error, LM_UNREACHABLE, "cannot %s %s: %s", verb, path,
-                 strerror_r(errno, reason, sizeof reason));
+                 strerror_r(cause, reason, sizeof reason));
+    if (cause == EACCES) {
+        hint_at_account(error);
+    }
+    errno = cause;
 }

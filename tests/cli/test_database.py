@@ -72,6 +72,31 @@ def test_an_ordinary_user_gets_a_cluster_in_their_own_data_folder():
         assert (folder / ".local/share/lotmark/postgres/data").owner() == "nobody"
 
 
+@as_root
+def test_an_ordinary_users_cluster_keeps_nothing_where_a_logout_deletes_it():
+    with postgres.open_folder() as folder:
+        shutil.chown(folder, "nobody")
+        program = shutil.copy(PROGRAM, folder)
+        account = {"user": "nobody", "env": {"LOTMARK_HOME": str(folder)}}
+        try:
+            subprocess.check_output([program, "db", "start"], **account)
+            server = (folder / "postgres/data/postmaster.pid").read_text().split()[0]
+            mapped = subprocess.check_output(["cat", f"/proc/{server}/maps"], text=True, **account)
+        finally:
+            subprocess.check_output([program, "db", "stop"], **account)
+    assert "/bin/postgres" in mapped and "/dev/shm/" not in mapped
+
+
+@as_root
+def test_a_denied_file_is_told_with_the_account_that_was_denied():
+    with postgres.open_folder() as folder:
+        done = subprocess.run([shutil.copy(PROGRAM, folder), "label", "--preview", "M230HGE-L20",
+                               "-o", folder / "sample.zpl"], user="nobody", env={},
+                              capture_output=True, text=True)
+    assert done.returncode == 3
+    assert "Permission denied" in done.stderr and "the account 'nobody'" in done.stderr
+
+
 def test_a_server_out_of_reach_exits_with_3_and_keeps_the_password(offline):
     for connection in (f"host={offline.folder} password=hunter2", "postgresql://u:hunter2@[::1"):
         done = offline.run("lookup", "X", "--db", connection, status=3)
