@@ -1,3 +1,4 @@
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -8,6 +9,14 @@ enum {
     ROLE_WIDTH = 10,
 };
 
+/* Under lotmark.service, plain `lotmark` would make the token in its caller's own database. */
+static const char *command_for_this_database(void)
+{
+    const char *account = getenv("USER");
+    bool is_unit = getenv("INVOCATION_ID") && account && strcmp(account, "lotmark") == 0;
+    return is_unit ? "sudo lotmark-admin" : "lotmark";
+}
+
 static void print_start(const json_t *start)
 {
     print(GREEN, "Lotmark is serving on %s\n", text_of(start, "url"));
@@ -16,9 +25,8 @@ static void print_start(const json_t *start)
               text_of(start, "message"));
     } else if (number_of(start, "tokens") == 0) {
         print(PLAIN, "Nobody can sign in yet. Make the first token on this machine:\n\n");
-        print(BOLD, "    lotmark token create admin --role admin\n\n");
-        print(PLAIN, "Then open %s and paste it, or set LOTMARK_SERVER and LOTMARK_TOKEN.\n",
-              text_of(start, "url"));
+        print(BOLD, "    %s token create admin --role admin\n\n", command_for_this_database());
+        print(PLAIN, "Then paste it into the web page, or set LOTMARK_SERVER and LOTMARK_TOKEN.\n");
     }
 }
 

@@ -13,11 +13,18 @@ from support import interface, postgres
 from support.program import ROOT, Lotmark
 
 
+def manifests():
+    """The record that an install from source keeps, if there was one, and when it was written."""
+    return {path: path.stat().st_mtime_ns for path in ROOT.glob("build/install_manifest.txt")}
+
+
 @pytest.fixture(scope="module")
 def root():
+    before = manifests()
     with postgres.open_folder() as folder:
         builder = {**os.environ, "DEBFULLNAME": "R&D / IT", "DEBEMAIL": "it@plant.example"}
         package = run(ROOT / "scripts/package", folder, env=builder).stdout.strip()
+        assert manifests() == before
         run("dpkg-deb", "--raw-extract", package, folder / "root", umask=0o022)
         yield folder / "root"
 
@@ -164,7 +171,7 @@ def test_the_units_commands_serve_and_leave_no_cluster_running(root, user, datab
     steps = {name: shlex.split(line) for name, line in re.findall(r"^Exec(\w+)=(.*)", unit, re.M)}
     settings = {"LOTMARK_DB": database} if database else {}
 
-    user.run(*steps["StartPre"], **settings)
+    assert user.run(*steps["StartPre"], **settings) == ""
     with subprocess.Popen(steps["Start"], cwd=user.home, env={**user.env, **settings},
                           stdout=subprocess.PIPE, text=True, **user.account) as service:
         try:
@@ -177,3 +184,14 @@ def test_the_units_commands_serve_and_leave_no_cluster_running(root, user, datab
     assert service.returncode == 0
     user.run(*steps["StopPost"], **settings)
     assert user.lotmark("db", "status")[0]["state"] == ("absent" if database else "stopped")
+
+
+def test_the_unit_tells_how_to_make_a_token_in_its_own_database(user):
+    as_systemd_sets = {"USER": "lotmark", "INVOCATION_ID": "0" * 32}
+    with subprocess.Popen(["lotmark", "serve", "--listen", "127.0.0.1:0"], cwd=user.home,
+                          env={**user.env, **as_systemd_sets}, stdout=subprocess.PIPE, text=True,
+                          **user.account) as service:
+        lines = [service.stdout.readline() for _ in range(4)]
+        service.terminate()
+        service.communicate()
+    assert lines[3].strip() == "sudo lotmark-admin token create admin --role admin"
