@@ -3,7 +3,7 @@
 #include "cli/view.h"
 
 enum {
-    ID_WIDTH = 14,
+    ID_WIDTH = 20, /* an ID made on the day of a restore */
     MODEL_WIDTH = 12,
 };
 

@@ -99,5 +99,5 @@ lm_status lm_fold_scan(char out[LM_ID_SIZE], const char *text, lm_error *error)
     }
     memmove(out, start, length);
     out[length] = '\0';
-    return length ? LM_OK : lm_fail(error, LM_INVALID, "the text is empty");
+    return length ? LM_OK : lm_fail(error, LM_INVALID, "the ID or scanned text is empty");
 }
