@@ -302,12 +302,15 @@ BEGIN
     RETURN sent;
 END $$;
 
--- The pause doubles from a second to ten minutes. Chance keeps many senders out of step.
-CREATE FUNCTION note_failure(wanted integer, through bigint, code text, message text) RETURNS void
+-- The pause doubles from a second to ten minutes. Chance keeps many senders out of step. A
+-- receiver may ask for a longer one, but a slip of its clock must not stop delivery for days.
+CREATE FUNCTION note_failure(wanted integer, through bigint, code text, message text,
+                             seconds_asked bigint) RETURNS void
 LANGUAGE sql AS $$
     UPDATE subscription
     SET failures = failures + 1, error_code = code, error_message = message, error_at = now(),
-        retry_at = now() + least(2 ^ least(failures, 20), 600) * (0.8 + random() / 5) * interval '1s'
+        retry_at = now() + interval '1s' * greatest(
+            least(2 ^ least(failures, 20), 600) * (0.8 + random() / 5), least(seconds_asked, 3600))
     WHERE id = wanted AND sending_through = through
 $$;
 

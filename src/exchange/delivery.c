@@ -140,10 +140,22 @@ static lm_status capture(attempt *self, const char *earlier_job, lm_error *error
     return status;
 }
 
-static lm_status note_outcome(const attempt *self, lm_error *error)
+static lm_status note_failure(const attempt *self, lm_error *error)
 {
     lm_delivery *delivery = self->delivery;
     const lm_rebuff *why = &delivery->why;
+    char seconds[sizeof "9223372036854775807"];
+    snprintf(seconds, sizeof seconds, "%lld", why->retry_after);
+    delivery->failed = true;
+    return lm_db_query(
+        delivery->db, NULL, "SELECT note_failure($1, $2, $3, $4, $5)",
+        LM_PARAMETERS(delivery->subscription, self->through, why->code, why->message, seconds),
+        error);
+}
+
+static lm_status note_outcome(const attempt *self, lm_error *error)
+{
+    lm_delivery *delivery = self->delivery;
     const char *const *which = (const char *const[]){delivery->subscription, self->through};
     lm_buffer number = {0};
     lm_status status = LM_OK;
@@ -151,14 +163,12 @@ static lm_status note_outcome(const attempt *self, lm_error *error)
         status = lm_db_value(delivery->db, &number, "SELECT note_delivery($1, $2)",
                              (lm_parameters){which, 2}, error);
         delivery->sent += strtoll(lm_buffer_text(&number), NULL, 10);
-    } else if (why->status == HTTP_TOO_LARGE) {
+    } else if (delivery->why.status == HTTP_TOO_LARGE) {
         status = lm_db_value(delivery->db, &number, "SELECT halve_document($1, $2)",
                              (lm_parameters){which, 2}, error);
     }
     if (status == LM_OK && number.size == 0 && !is_stopping(delivery)) {
-        delivery->failed = true;
-        status = lm_db_query(delivery->db, NULL, "SELECT note_failure($1, $2, $3, $4)",
-                             LM_PARAMETERS(which[0], which[1], why->code, why->message), error);
+        status = note_failure(self, error);
     }
     lm_buffer_free(&number);
     return status;

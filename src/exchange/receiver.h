@@ -14,8 +14,9 @@ typedef struct lm_receiver {
 
 /* Why a receiver does not have a document. Neither text holds a credential. */
 typedef struct lm_rebuff {
-    long status;   /* of the answer, or 0 */
-    char code[24]; /* for /metrics: "unreachable", "http_503", "rejected" and so on */
+    long status;           /* of the answer, or 0 */
+    long long retry_after; /* the seconds for which it asked to be left alone, or 0 */
+    char code[24];         /* for /metrics: "unreachable", "http_503", "rejected" and so on */
     char message[512];
 } lm_rebuff;
 

@@ -64,9 +64,19 @@ static void explain_status(lm_rebuff *why, const lm_receiver *to, const lm_http_
     snprintf(code, sizeof code, "http_%ld", answer->status);
     lm_rebuff_set(why, code, "the receiver answered %ld%s", answer->status,
                   answer->status / 100 == 3 ? ", and redirects are not followed" : "");
+    why->retry_after = answer->retry_after;
     json_t *problem = json_loads(lm_buffer_text(&answer->body), 0, NULL);
     lm_rebuff_add_problem(why, to, problem);
     json_decref(problem);
+}
+
+/* The status of a POST says all, and a long page behind it must not make it fail for ever. */
+static bool ignore_body(void *context, const char *bytes, size_t size)
+{
+    (void)context;
+    (void)bytes;
+    (void)size;
+    return true;
 }
 
 bool lm_receiver_ask(lm_http_answer *answer, const lm_receiver *to, const char *url,
@@ -83,7 +93,8 @@ bool lm_receiver_ask(lm_http_answer *answer, const lm_receiver *to, const char *
     lm_http_request request = {.url = url,
                                .headers = list,
                                .body = body,
-                               .timeout_ms = to->timeout_seconds * MILLISECONDS};
+                               .timeout_ms = to->timeout_seconds * MILLISECONDS,
+                               .receive = body ? ignore_body : NULL};
     lm_error error;
     lm_status status = lm_buffer_status(&lines, &error);
     if (status == LM_OK) {
@@ -91,10 +102,11 @@ bool lm_receiver_ask(lm_http_answer *answer, const lm_receiver *to, const char *
     }
     lm_buffer_free(&lines);
     why->status = answer->status;
-    if (status != LM_OK) {
-        lm_rebuff_set(why, "unreachable", "%s", error.message);
-    } else if (answer->status / 100 != 2) {
+    /* A refusal stands though it was cut off, as when a receiver hangs up on a document. */
+    if (answer->status / 100 > 2) {
         explain_status(why, to, answer);
+    } else if (status != LM_OK || answer->status / 100 != 2) {
+        lm_rebuff_set(why, "unreachable", "%s", status ? error.message : "no final answer came");
     }
     return status == LM_OK && answer->status / 100 == 2;
 }

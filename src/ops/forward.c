@@ -202,6 +202,10 @@ lm_status lm_call_forward(lm_call *call, lm_error *error)
         return lm_fail_hint(error, LM_USAGE, "run it where the database is, without LOTMARK_SERVER",
                             "%s does not work through a service", call->operation->name);
     }
+    lm_status status = lm_service_check_url(session->options.server, error);
+    if (status != LM_OK) {
+        return status;
+    }
     if (!session->options.token) {
         return lm_fail_hint(error, LM_FORBIDDEN,
                             "set LOTMARK_TOKEN; an admin makes one with `lotmark token create`",
@@ -222,8 +226,7 @@ lm_status lm_call_forward(lm_call *call, lm_error *error)
         .take = take_line,
         .context = &work,
     };
-    lm_status status =
-        arguments ? take_paths(&command, arguments, &work, error) : lm_fail_memory(error);
+    status = arguments ? take_paths(&command, arguments, &work, error) : lm_fail_memory(error);
     if (status == LM_OK) {
         status = lm_session_http(&session->http, session, error);
     }

@@ -1,7 +1,11 @@
 /*
  * An HTTP client that keeps its connection between requests, for one thread at a time.
  *
- * It speaks only HTTP and HTTPS, checks certificates, and follows no redirect.
+ * It speaks only HTTP and HTTPS, checks certificates, and follows no redirect. It uses the proxy
+ * that the environment names, but never for this machine.
+ *
+ * When a kept connection closes before any answer, libcurl silently sends the request again, also a
+ * POST. So every request must be safe to repeat.
  */
 #ifndef LM_REMOTE_HTTP_H
 #define LM_REMOTE_HTTP_H
@@ -27,12 +31,13 @@ typedef struct lm_http_request {
 /* Start from {0}. */
 typedef struct lm_http_answer {
     long status;
-    bool was_sent; /* false when none of the request left this machine */
+    bool was_sent;         /* false when none of the request left this machine */
+    long long retry_after; /* the seconds that the Retry-After header asks for, or 0 */
     lm_buffer body;
     lm_buffer location; /* the Location header, if there was one */
 } lm_http_answer;
 
-/* `ca_file` may be NULL. Its authorities are trusted, as are those in libcurl's own folder. */
+/* Only the authorities in `ca_file` are trusted or, when that is NULL, the system's. */
 lm_status lm_http_new(lm_http **out, const char *ca_file, lm_error *error);
 void lm_http_free(lm_http *http);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/json_file.h"
+#include "remote/url.h"
 
 enum {
     HEADERS_LIMIT = 4,
@@ -107,6 +108,16 @@ static void make_headers(lm_buffer lines[HEADERS_LIMIT], const lm_service_comman
     if (command->key) {
         lm_buffer_printf(&lines[3], "Idempotency-Key: %s", command->key);
     }
+}
+
+lm_status lm_service_check_url(const char *server, lm_error *error)
+{
+    lm_error cause;
+    if (lm_url_check(server, &cause) == LM_OK) {
+        return LM_OK;
+    }
+    return lm_fail_hint(error, LM_USAGE, "write it as https://HOST:PORT",
+                        "--server or LOTMARK_SERVER: %s", cause.message);
 }
 
 lm_status lm_service_send(lm_http *http, const lm_service_command *command, bool *answered,

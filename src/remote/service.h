@@ -23,6 +23,9 @@ typedef struct lm_service_command {
     void *context;
 } lm_service_command;
 
+/* LM_USAGE unless `server` is a whole URL. libcurl would guess plain HTTP, and send the token. */
+lm_status lm_service_check_url(const char *server, lm_error *error);
+
 /*
  * Returns what the command came to on the service. `*answered` is false when that is not known,
  * because no whole answer came or the service could not reach its database; sending it again with

@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "ops/names.h"
+#include "remote/service.h"
 #include "station/state.h"
 
 /* In seconds. */
@@ -30,6 +31,10 @@ static lm_status check_start(const lm_station *station, const lm_session_options
                             "create NAME --role operator`; then set LOTMARK_TOKEN here, and give "
                             "--server URL (http://127.0.0.1:8128 on the same machine)",
                             "a station needs a service to send its scans to");
+    }
+    lm_status status = lm_service_check_url(given->server, error);
+    if (status != LM_OK) {
+        return status;
     }
     if (!given->token) {
         return lm_fail_hint(error, LM_FORBIDDEN,

@@ -4,6 +4,7 @@ import socket
 import threading
 
 from support.program import MONITOR
+from support.receiver import Receiver
 
 
 def test_the_main_job_and_its_output_are_the_same(lotmark, service):
@@ -51,6 +52,17 @@ def test_what_stops_a_remote_command(service):
     service.stop()
     assert "cannot reach the service" in viewer.error("lot", "list", status=3)["message"]
     assert viewer.one("decode", "00C200025J10042")["sequence"] == 42
+
+
+def test_no_token_goes_to_a_server_whose_scheme_would_be_a_guess(offline):
+    with Receiver() as listener:
+        host = listener.url.removeprefix("http://")
+        for server, said in ((host, "must start with"), (f"http://me:hush@{host}", "password")):
+            for words in (["lot", "list"], ["station", "lookup"]):
+                error = offline.error(*words, "--server", server, status=2,
+                                      env={"LOTMARK_TOKEN": "lm_0"})
+                assert said in error["message"] and "hush" not in str(error)
+        assert not listener.requests
 
 
 def test_a_lost_answer_is_asked_for_again_and_issues_nothing_twice(lotmark, service):

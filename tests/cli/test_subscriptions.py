@@ -2,7 +2,9 @@
 import base64
 import concurrent.futures
 import contextlib
+import email.utils
 import hmac
+import shutil
 import subprocess
 import time
 
@@ -10,7 +12,7 @@ import pytest
 
 from support import postgres
 from support.epcis import BASE, export, ids_in
-from support.program import MONITOR
+from support.program import MONITOR, PROGRAM
 from support.receiver import HANG, Receiver, events_of, reply, wait_until
 from support.service import serving
 
@@ -103,17 +105,59 @@ def test_a_receiver_that_fails_hangs_and_redirects_loses_nothing(lotmark, receiv
     assert lotmark.one("subscription", "list")["failures"] == 0
 
 
-def test_a_certificate_must_be_trusted_and_for_that_host(lotmark, receiver):
-    def certificate(name, host):
-        pair = lotmark.folder / f"{name}.crt", lotmark.folder / f"{name}.key"
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                        "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=receiver", "-addext",
-                        f"subjectAltName={host}", "-out", pair[0], "-keyout", pair[1]],
-                       check=True, capture_output=True)
-        return pair
+def test_retry_after_lengthens_the_pause_up_to_an_hour(lotmark, receiver):
+    def date(seconds):
+        return email.utils.formatdate(time.time() + seconds, usegmt=True)
 
-    misnamed = receiver(tls=certificate("other", "DNS:other.example"))
-    hook = receiver(tls=certificate("own", "IP:127.0.0.1"))
+    hook = receiver()
+    subscribe(lotmark, hook.url)
+    lotmark.modules(1)
+    for status, asked, least, most in (
+        (429, "120", 120, 120), (503, date(900), 600, 900), (503, "9" * 18, 3600, 3600),
+        (503, date(-900), 6.4, 8), (503, "soon", 12.8, 16), (429, "1", 25.6, 32),
+    ):
+        hook.script.append(reply(status, **{"Retry-After": asked}))
+        assert fail_to_deliver(lotmark)[0] == f"http_{status}"
+        [(pause, is_due)] = lotmark.sql(
+            "SELECT extract(epoch FROM retry_at - error_at)::float8, is_due(s) FROM subscription s")
+        assert least <= pause <= most and not (is_due and least > 60), asked
+
+
+def test_a_long_page_does_not_hide_the_status_before_it(lotmark, receiver):
+    page = "x" * (2 << 20)
+    hook = receiver(reply(503, page), reply(200, page))
+    subscribe(lotmark, hook.url)
+    lotmark.modules(1)
+    assert fail_to_deliver(lotmark)[0] == "http_503"
+    assert deliver(lotmark) == 1
+
+
+def test_a_proxy_is_used_but_not_for_this_machine(lotmark, receiver):
+    proxy, near, far = receiver(), receiver(), receiver(host="127.0.0.2")
+    subscribe(lotmark, near.url, name="near")
+    subscribe(lotmark, far.url, name="far")
+    for exceptions, is_proxied in (("", True), ("a.test", True), ("a.test,127.0.0.2", False),
+                                   ("*", False)):
+        lotmark.box()
+        lotmark.run("subscription", "deliver",
+                    env={"http_proxy": proxy.url, "no_proxy": "", "NO_PROXY": exceptions})
+        assert [len(one.requests) for one in (near, far, proxy)] == [1, not is_proxied, is_proxied]
+        for one in (near, far, proxy):
+            one.requests.clear()
+
+
+def certificate(site, name, host="IP:127.0.0.1"):
+    pair = site.folder / f"{name}.crt", site.folder / f"{name}.key"
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                    "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-addext",
+                    f"subjectAltName={host}", "-out", pair[0], "-keyout", pair[1]],
+                   check=True, capture_output=True)
+    return pair
+
+
+def test_a_certificate_must_be_trusted_and_for_that_host(lotmark, receiver):
+    misnamed = receiver(tls=certificate(lotmark, "other", "DNS:other.example"))
+    hook = receiver(tls=certificate(lotmark, "own"))
     subscribe(lotmark, misnamed.url)
     lotmark.modules(1)
     assert "subject name" in fail_to_deliver(lotmark, "--ca-file", "other.crt")[1]
@@ -121,6 +165,40 @@ def test_a_certificate_must_be_trusted_and_for_that_host(lotmark, receiver):
     assert "certificate" in fail_to_deliver(lotmark)[1]
     assert not hook.requests and not misnamed.requests
     assert deliver(lotmark, "--ca-file", "own.crt") == 1
+
+
+def test_a_ca_file_replaces_the_authorities_of_the_system(lotmark, receiver):
+    hook = receiver(tls=certificate(lotmark, "public"))
+    certificate(lotmark, "own")
+    (lotmark.folder / "certs").mkdir()
+    shutil.copy(lotmark.folder / "public.crt", lotmark.folder / "certs/ca-certificates.crt")
+    subprocess.run(["openssl", "rehash", lotmark.folder / "certs"], check=True)
+
+    def run_with_those(*words):
+        """Only this command sees that folder as the system's."""
+        return subprocess.run(["unshare", "--map-root-user", "--mount", "sh", "-c",
+                               'mount --bind certs /etc/ssl/certs && exec "$@"', "-", *words],
+                              cwd=lotmark.folder, env=lotmark.env, capture_output=True, text=True)
+
+    if run_with_those("true").returncode != 0:
+        pytest.skip("a command cannot have mounts of its own here")
+    subscribe(lotmark, hook.url)
+    lotmark.modules(1)
+    refused = run_with_those(PROGRAM, "subscription", "deliver", "--ca-file", "own.crt")
+    assert refused.returncode == 3 and "certificate" in refused.stderr and not hook.requests
+    assert run_with_those(PROGRAM, "subscription", "deliver").returncode == 0 and hook.requests
+
+
+def test_a_service_sees_a_change_to_its_ca_file(lotmark, receiver):
+    hook = receiver(tls=certificate(lotmark, "new"))
+    trusted, _ = certificate(lotmark, "old")
+    subscribe(lotmark, hook.url)
+    lotmark.modules(1)
+    lotmark.env["LOTMARK_CA_FILE"] = str(trusted)
+    with serving(lotmark):
+        wait_until(lambda: lotmark.one("subscription", "list")["failures"])
+        (lotmark.folder / "new.crt").replace(trusted)
+        wait_until(lambda: hook.events)
 
 
 def test_only_a_finished_and_successful_capture_job_counts(lotmark, receiver):

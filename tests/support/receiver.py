@@ -54,13 +54,13 @@ class Handler(http.server.BaseHTTPRequestHandler):
 class Receiver(http.server.ThreadingHTTPServer):
     """Gives the answers in `script`, then those of `usual`. `events` are those that it took."""
 
-    def __init__(self, *script, tls=None):
-        super().__init__(("127.0.0.1", 0), Handler)
+    def __init__(self, *script, tls=None, host="127.0.0.1"):
+        super().__init__((host, 0), Handler)
         if tls:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
             context.load_cert_chain(*tls)
             self.socket = context.wrap_socket(self.socket, server_side=True)
-        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        self.url = f"{'https' if tls else 'http'}://{host}:{self.server_port}"
         self.script = list(script)
         self.usual = lambda request: reply(200)
         self.requests = []
