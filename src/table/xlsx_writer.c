@@ -1,5 +1,6 @@
 #include "table/xlsx_writer.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -163,6 +164,17 @@ lm_status lm_xlsx_writer_add(lm_xlsx_writer *writer, const char *const *cells, l
     return status == LM_OK ? write_row(writer, cells, writer->text_format, error) : status;
 }
 
+/* Closing calls gmtime(), whose result all threads share, and no option avoids that. */
+static lxw_error close_workbook(lm_xlsx_writer *writer)
+{
+    static pthread_mutex_t closing = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&closing);
+    lxw_error code = workbook_close(writer->workbook);
+    pthread_mutex_unlock(&closing);
+    writer->workbook = NULL;
+    return code;
+}
+
 static lm_status copy_spool(int spool, lm_output *output, lm_error *error)
 {
     char chunk[COPY_CHUNK];
@@ -185,8 +197,7 @@ lm_status lm_xlsx_writer_finish(lm_xlsx_writer *writer, lm_output *output, lm_er
     if (status != LM_OK) {
         return status;
     }
-    lxw_error code = workbook_close(writer->workbook);
-    writer->workbook = NULL;
+    lxw_error code = close_workbook(writer);
     if (code != LXW_NO_ERROR) {
         return library_failure(code, error);
     }
@@ -200,7 +211,7 @@ void lm_xlsx_writer_free(lm_xlsx_writer *writer)
     }
     if (writer->workbook) {
         /* Only closing it releases the library's temporary files. */
-        workbook_close(writer->workbook);
+        close_workbook(writer);
     }
     if (writer->spool >= 0) {
         close(writer->spool);
