@@ -184,6 +184,8 @@ static lm_status read_logo(lm_element *element, const json_t *json, const char *
     lm_buffer path = {0};
     if (file[0] != '/' && slash) {
         lm_buffer_add(&path, template_path, (size_t)(slash + 1 - template_path));
+    } else if (strcmp(file, "-") == 0) {
+        lm_buffer_add_text(&path, "./"); /* not standard input */
     }
     lm_buffer_add_text(&path, file);
     lm_status status =

@@ -8,6 +8,7 @@
 
 enum {
     LARGEST_SIDE = 4096,
+    PNG_FIRST_NAME_OFFSET = 12,
     PNG_WIDTH_OFFSET = 16,
     PNG_HEIGHT_OFFSET = 20,
     PNG_HEADER_SIZE = 24,
@@ -46,6 +47,18 @@ static uint32_t big_endian(const char *bytes)
     return GUINT32_FROM_BE(value);
 }
 
+static bool is_readable(const lm_buffer *png)
+{
+    /* The decoder would skip a strange chunk, and take a size that was never checked. */
+    if (memcmp(png->data + PNG_FIRST_NAME_OFFSET, "IHDR", strlen("IHDR")) != 0) {
+        return false;
+    }
+    cairo_surface_t *picture = decode(png);
+    bool readable = cairo_surface_status(picture) == CAIRO_STATUS_SUCCESS;
+    cairo_surface_destroy(picture);
+    return readable;
+}
+
 lm_status lm_logo_check(const lm_buffer *png, const char *name, lm_error *error)
 {
     if (png->size < PNG_HEADER_SIZE ||
@@ -58,10 +71,7 @@ lm_status lm_logo_check(const lm_buffer *png, const char *name, lm_error *error)
         return lm_fail(error, LM_LIMIT, "%s is %u x %u pixels, past the limit of %d a side", name,
                        width, height, LARGEST_SIDE);
     }
-    cairo_surface_t *picture = decode(png);
-    bool readable = cairo_surface_status(picture) == CAIRO_STATUS_SUCCESS;
-    cairo_surface_destroy(picture);
-    return readable ? LM_OK : lm_fail(error, LM_INVALID, "%s is a damaged PNG", name);
+    return is_readable(png) ? LM_OK : lm_fail(error, LM_INVALID, "%s is a damaged PNG", name);
 }
 
 /* `picture` on white paper, at the size of `area`. */

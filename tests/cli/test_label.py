@@ -1,5 +1,7 @@
 """What `label` and `template` do: which labels, with which values, where, and what is refused."""
 import json
+import struct
+import zlib
 
 import pytest
 from PIL import Image
@@ -244,7 +246,15 @@ def test_template_check_names_the_fault(offline, change, message):
     assert message in offline.error("template", "check", changed_copy(offline, change))["message"]
 
 
+def save_with_a_false_start(path):
+    """The PNG library skips the first chunk, which reads as a size of 1 x 1."""
+    Image.new("1", (5000, 9)).save(path)
+    png, chunk = path.read_bytes(), b"skIp" + struct.pack(">II", 1, 1)
+    path.write_bytes(png[:8] + struct.pack(">I12sI", 8, chunk, zlib.crc32(chunk)) + png[8:])
+
+
 @pytest.mark.parametrize("save, message", [
+    (save_with_a_false_start, "a damaged PNG"),
     (lambda path: Image.new("L", (9, 9)).save(path, "JPEG"), "logo.png is not a PNG"),
     (lambda path: Image.new("1", (5000, 9)).save(path), "past the limit of 4096"),
     (lambda path: Image.new("RGB", (9, 9), "yellow").save(path), "too light to print"),
@@ -255,6 +265,12 @@ def test_a_logo_that_cannot_print_is_refused(offline, save, message):
     logo = {"type": "logo", "file": "logo.png", "x": 70, "y": 8, "width": 6, "height": 6}
     template = changed_copy(offline, lambda t: t["elements"].append(logo))
     assert message in offline.error("template", "check", template)["message"]
+
+
+def test_a_logo_named_with_a_dash_is_not_standard_input(offline):
+    Image.new("L", (9, 9)).save(offline.folder / "-", "PNG")
+    logo = {"type": "logo", "file": "-", "x": 4, "y": 1.6, "width": 12, "height": 5.4}
+    offline.run("template", "check", changed_copy(offline, lambda t: t.update(elements=[logo])))
 
 
 def test_the_walk_through_in_the_manual_works(lotmark):

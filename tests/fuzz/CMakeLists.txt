@@ -1,6 +1,6 @@
 # Each fuzz_*.c is a program: with libFuzzer if asked for, and otherwise with driver.c.
-add_library(fuzz_support STATIC fuzz.c json_mutator.c rows.c serials.c)
-target_link_libraries(fuzz_support PUBLIC liblotmark)
+add_library(fuzz_support STATIC fuzz.c json_mutator.c png_mutator.c rows.c serials.c)
+target_link_libraries(fuzz_support PUBLIC liblotmark z)
 if(LOTMARK_LIBFUZZER)
     target_link_options(fuzz_support PUBLIC -fsanitize=fuzzer)
     # Tracing the comparisons of loops over pixels is slow, and guides nothing.

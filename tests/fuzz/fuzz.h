@@ -42,6 +42,9 @@ size_t fuzz_below(uint64_t *state, size_t bound);
 /* A mutator that mostly leaves JSON well-formed, so as to reach the checks behind the parser. */
 size_t fuzz_mutate_json(uint8_t *data, size_t size, size_t room, unsigned seed);
 
+/* The same for a PNG, whose checksums it puts right. */
+size_t fuzz_mutate_png(uint8_t *data, size_t size, size_t room, unsigned seed);
+
 /* Decodes `text` as `scheme` (or NULL), and checks that it encodes to itself again. */
 void fuzz_check_serial(const lm_catalog *catalog, const char *text, const char *scheme,
                        const char *model);

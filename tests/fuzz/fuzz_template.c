@@ -1,13 +1,21 @@
-/* A template, through its layout to each format. */
+/* A template, through its layout to each format. A PNG may follow it, and is then every logo. */
 #include <lotmark/label.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
+#include "base/json_file.h"
 #include "base/utf8.h"
 #include "fuzz.h"
+#include "label/template.h"
+
+#define PNG_SIGNATURE "\x89PNG\r\n\x1a\n"
 
 enum {
     RESOLUTIONS = 3,
+    THREAD_POLLS = 10000,
+    THREAD_POLL_MICROSECONDS = 200,
     FORMATS = LM_LABEL_ZPL + 1,
     LARGEST_DRAWN = 20000, /* square millimetres; a larger label takes long and tells no more */
 };
@@ -41,13 +49,53 @@ static void check_drawing(const lm_label *label, lm_label_format format)
     free(bytes);
 }
 
+static size_t logo_start(const uint8_t *data, size_t size)
+{
+    const uint8_t *found = memmem(data, size, PNG_SIGNATURE, strlen(PNG_SIGNATURE));
+    return found ? (size_t)(found - data) : size;
+}
+
+/* Each path is replaced, so that no input opens a file of this machine. */
+static lm_status load(lm_template **design, const uint8_t *data, size_t size, lm_error *error)
+{
+    size_t split = logo_start(data, size);
+    json_t *json;
+    lm_status status = lm_json_load(&json, fuzz_file(data, split), NULL, error);
+    if (status != LM_OK) {
+        return status;
+    }
+    const char *path = fuzz_file(data + split, size - split);
+    size_t index;
+    json_t *element;
+    json_array_foreach (json_object_get(json, "elements"), index, element) {
+        json_string_set(json_object_get(element, "file"), strrchr(path, '/') + 1);
+    }
+    return lm_template_adopt(design, path, json, error);
+}
+
+/* The number of threads, plus a constant. */
+static nlink_t thread_links(void)
+{
+    struct stat facts;
+    return stat("/proc/self/task", &facts) == 0 ? facts.st_nlink : 0;
+}
+
+/* Pango matches fonts on threads, and the memory of one that is just ending looks like a leak. */
+static void outlast_threads(nlink_t before)
+{
+    for (int i = 0; i < THREAD_POLLS && thread_links() > before; i++) {
+        usleep(THREAD_POLL_MICROSECONDS);
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    lm_template *design;
+    lm_template *design = NULL;
     lm_error error;
-    if (!accepted(lm_template_load(&design, fuzz_file(data, size), NULL, &error), &error)) {
+    if (!accepted(load(&design, data, size, &error), &error)) {
         return 0;
     }
+    nlink_t threads = thread_links();
     const lm_template_facts *facts = lm_template_describe(design);
     lm_label_values *values = new_values();
     lm_label *label;
@@ -59,10 +107,19 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     lm_label_free(label);
     lm_label_values_free(values);
     lm_template_free(design);
+    outlast_threads(threads);
     return 0;
 }
 
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed)
 {
-    return fuzz_mutate_json(data, size, room, seed);
+    size_t split = logo_start(data, size);
+    size_t logo_size = size - split;
+    if (logo_size > strlen(PNG_SIGNATURE) && seed % 2) {
+        return split + fuzz_mutate_png(data + split, logo_size, room - split, seed);
+    }
+    uint8_t *parked = memmove(data + room - logo_size, data + split, logo_size);
+    split = room > logo_size ? fuzz_mutate_json(data, split, room - logo_size, seed) : 0;
+    memmove(data + split, parked, logo_size);
+    return split + logo_size;
 }

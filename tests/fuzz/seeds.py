@@ -50,9 +50,17 @@ def template():
           for kind, data in [("code128", "{serial}>^~"), ("code39", "LT-1"),
                              ("datamatrix", "{serial}\x1d_"), ("qrcode", "{customer}")])]
     line = {"type": "line", "x": 1, "y": 18.5, "width": 60, "height": 0.3}
-    return [json.dumps({"format": 1, "kind": "module", "description": "Seed", "width": 70,
-                        "height": 20, "elements": [{**box, **element}, line]})
-            for element in elements]
+
+    def label(element):
+        return json.dumps({"format": 1, "kind": "module", "description": "Seed", "width": 70,
+                           "height": 20, "elements": [{**box, **element}, line]}).encode()
+
+    logo = label({"type": "logo", "file": "logo.png", "align": "right", "valign": "bottom"})
+    image = Image.linear_gradient("L").resize((17, 9))
+    pictures = [*(saved(image.convert(mode), "PNG") for mode in "1 L LA RGBA I;16".split()),
+                saved(image.quantize(4), "PNG", transparency=0),
+                *(saved(Image.new("1", size), "PNG") for size in [(1, 1), (4096, 1), (1, 4096)])]
+    return [*map(label, elements), *(logo + picture for picture in pictures)]
 
 
 def text():
