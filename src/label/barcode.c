@@ -84,6 +84,7 @@ static lm_status encode(struct zint_symbol *symbol, lm_label_symbology symbology
 {
     symbol->symbology = symbologies[symbology].zint_id;
     symbol->input_mode = DATA_MODE;
+    symbol->warn_level = WARN_FAIL_ALL; /* a warning means that zint guessed, or broke a standard */
     bool too_long = false;
     if (symbology == LM_LABEL_DATAMATRIX) {
         symbol->option_2 = datamatrix_size(data);
@@ -97,10 +98,10 @@ static lm_status encode(struct zint_symbol *symbol, lm_label_symbology symbology
             "copy the template and give it less data, such as {short_payload} for {payload}",
             "%zu characters are more than one %s holds", strlen(data), symbologies[symbology].name);
     }
-    if (result >= ZINT_ERROR) {
-        return lm_fail(error, LM_INTERNAL, "zint: %s", symbol->errtxt);
+    if (result == ZINT_ERROR_MEMORY) {
+        return lm_fail_memory(error);
     }
-    return LM_OK;
+    return result == 0 ? LM_OK : lm_fail(error, LM_INTERNAL, "zint: %s", symbol->errtxt);
 }
 
 static bool is_dark(const struct zint_symbol *symbol, int x, int y)

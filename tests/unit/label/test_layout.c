@@ -1,6 +1,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "base/buffer.h"
 #include "base/embedded.h"
 #include "label/drawing.h"
 #include "support/unit.h"
@@ -67,6 +68,41 @@ static void a_bad_template_or_layout_is_refused_by_name(UNUSED_STATE)
         }
         assert_contains(self.error.message, cases[i][1]);
         drawing_close(&self);
+    }
+}
+
+/* The matrix codes' limits are exact. Those of the bars differ between versions of zint. */
+static void a_barcode_past_its_limit_is_the_users_fault(UNUSED_STATE)
+{
+    static const struct {
+        const char *symbology;
+        int fits;
+        int too_many;
+    } limits[] = {{"code128", 60, 200},
+                  {"code39", 40, 100},
+                  {"datamatrix", 1303, 1304},
+                  {"qrcode", 4296, 4297}};
+    for (size_t i = 0; i < 2 * LM_COUNT(limits); i++) {
+        bool is_past = i % 2;
+        lm_buffer element = {0};
+        lm_buffer_printf(&element,
+                         "{'type': 'barcode', 'symbology': '%s', 'module': 0.1, 'x': 0, "
+                         "'y': 0, 'width': 100, 'height': 50, 'data': '",
+                         limits[i / 2].symbology);
+        for (int left = is_past ? limits[i / 2].too_many : limits[i / 2].fits; left > 0; left--) {
+            lm_buffer_add_char(&element, 'A');
+        }
+        lm_buffer_add_text(&element, "'}");
+        drawing self;
+        lm_status status = drawing_open(&self, element.data, 203);
+        if (is_past) {
+            assert_int_equal(status, LM_REFUSED);
+            assert_contains(self.error.message, "characters are more than one");
+        } else {
+            assert_ok(status, &self.error);
+        }
+        drawing_close(&self);
+        lm_buffer_free(&element);
     }
 }
 
@@ -160,6 +196,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_builtin_template_is_listed_and_loads),
         cmocka_unit_test(a_bad_template_or_layout_is_refused_by_name),
+        cmocka_unit_test(a_barcode_past_its_limit_is_the_users_fault),
         cmocka_unit_test(layouts_come_out_as_the_template_says),
         cmocka_unit_test(a_refused_label_cannot_be_drawn_and_can_be_filled_again),
         cmocka_unit_test(a_list_that_is_too_long_is_refused_with_its_count),
