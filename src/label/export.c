@@ -1,6 +1,5 @@
 /* Writing many labels, all or none, to a file, a folder or standard output. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/file.h"
 #include "label/staging.h"
@@ -23,12 +22,7 @@ struct lm_label_export {
 
 static lm_status open_file(lm_label_export *files, const char *path, lm_error *error)
 {
-    /* Opening a link would empty the file behind it at once, so that file is replaced instead. */
-    char *real = strncmp(path, "/dev/", strlen("/dev/")) != 0 && strcmp(path, "-") != 0
-                     ? realpath(path, NULL)
-                     : NULL;
-    lm_status status = lm_output_open(&files->output, real ? real : path, error);
-    free(real);
+    lm_status status = lm_output_open(&files->output, path, error);
     if (status == LM_OK && !files->output.temporary) {
         files->spool = tmpfile();
         status = files->spool ? LM_OK : lm_fail_system(error, "create", "a temporary file");

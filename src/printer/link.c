@@ -13,6 +13,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/clock.h"
+
 enum {
     CONNECT_MS = 3000,
     FLUSH_POLL_MS = 2,
@@ -21,9 +23,7 @@ enum {
 
 long long lm_link_now(void)
 {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec * 1000LL + time.tv_nsec / 1000000;
+    return (long long)(lm_clock_now() * 1000);
 }
 
 /* False when the deadline came first. */
