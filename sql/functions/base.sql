@@ -54,17 +54,18 @@ LANGUAGE plpgsql AS $$
 DECLARE
     new_event bigint;
 BEGIN
-    WITH added AS (
-        INSERT INTO event (at, kind, actor, station, count, container_id, hold_id, reason, detail)
-        VALUES (work_time(), kind, current_setting('lotmark.actor'),
-                current_setting('lotmark.station'), count, container, hold, reason, detail)
-        RETURNING id
-    ), involved AS (
+    INSERT INTO event (at, kind, actor, station, count, container_id, hold_id, reason, detail)
+    VALUES (work_time(), kind, current_setting('lotmark.actor'), current_setting('lotmark.station'),
+            count, container, hold, reason, detail)
+    RETURNING id INTO new_event;
+    IF container IS NOT NULL THEN
+        INSERT INTO involvement (container_id, event_id) VALUES (container, new_event);
+    END IF;
+    IF cardinality(others) > 0 THEN
         INSERT INTO involvement (container_id, event_id)
-        SELECT DISTINCT other, added.id FROM added, unnest(others || container) other
-        WHERE other IS NOT NULL
-    )
-    SELECT id INTO new_event FROM added;
+        SELECT DISTINCT other, new_event FROM unnest(others) other
+        WHERE other IS NOT NULL AND other IS DISTINCT FROM container;
+    END IF;
     RETURN new_event;
 END $$;
 

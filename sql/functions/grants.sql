@@ -18,6 +18,7 @@ BEGIN
     IF lotmark_code.is_admitted('lotmark_program') THEN
         GRANT USAGE ON SCHEMA lotmark, lotmark_code TO lotmark_program;
         GRANT SELECT ON ALL TABLES IN SCHEMA lotmark_code TO lotmark_program;
+        GRANT UPDATE ON lotmark_code.candidate TO lotmark_program; -- to lock its rows
         GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA lotmark TO lotmark_program;
         REVOKE INSERT, UPDATE, DELETE ON lotmark.migration FROM lotmark_program;
         GRANT SELECT, USAGE ON ALL SEQUENCES IN SCHEMA lotmark TO lotmark_program;

@@ -1,48 +1,65 @@
 -- Everything that is known about one ID.
 
--- `place` says where the event left a module, and is NULL for any other history.
-CREATE FUNCTION event_json(e event, place movement) RETURNS json
-LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    RETURN json_strip_nulls(json_build_object(
-        'at', date_trunc('second', e.at), 'event', e.kind, 'by', e.actor, 'station', e.station,
-        'count', e.count, 'container', name_of(e.container_id), 'state', place.state,
-        'box', name_of(place.box_id), 'pallet', name_of(place.pallet_id),
-        'shipment', name_of(place.shipment_id),
-        'customer', customer_of(coalesce(place.shipment_id, e.container_id)),
-        'hold', hold_name(e.hold_id), 'reason', e.reason, 'detail', e.detail));
-END $$;
+CREATE TYPE event_result AS (
+    at timestamptz, event text, by text, station text, count integer, container text, state text,
+    box text, pallet text, shipment text, customer text, hold text, reason text, detail jsonb
+);
+
+-- One row. `place` says where the event left a module, and is NULL for any other history.
+CREATE FUNCTION event_json(e event, place movement) RETURNS TABLE (entry json)
+LANGUAGE sql STABLE AS $$
+    SELECT json_strip_nulls(to_json(ROW(
+        date_trunc('second', e.at), e.kind, e.actor, e.station, e.count,
+        (SELECT name FROM container WHERE id = e.container_id), place.state,
+        (SELECT name FROM container WHERE id = place.box_id),
+        (SELECT name FROM container WHERE id = place.pallet_id),
+        (SELECT name FROM container WHERE id = place.shipment_id),
+        (SELECT name FROM customer
+         WHERE id = (SELECT customer_id FROM container
+                     WHERE id = coalesce(place.shipment_id, e.container_id))),
+        hold_name(e.hold_id), e.reason, e.detail)::event_result))
+$$;
 
 CREATE FUNCTION history_json(events bigint[]) RETURNS json
 LANGUAGE sql STABLE AS $$
-    SELECT to_json(ARRAY(SELECT event_json(e, NULL) FROM event e WHERE id = ANY (events)
+    SELECT to_json(ARRAY(SELECT entry FROM event e, event_json(e, NULL) WHERE id = ANY (events)
                          ORDER BY id))
 $$;
 
-CREATE FUNCTION look_up_module(wanted text) RETURNS json
+CREATE FUNCTION holds_json(wanted text) RETURNS json
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN to_json(ARRAY(SELECT json_build_object('id', hold_name(id), 'reason', reason)
+                         FROM held JOIN hold ON hold.id = hold_id WHERE serial = wanted ORDER BY id));
+END $$;
+
+-- A row for each key: the module that has it as either serial, or else NULL. It is one statement,
+-- because starting one costs more than running it for a module.
+CREATE FUNCTION look_up_modules(keys text[]) RETURNS SETOF text
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET enable_seqscan = off
 SET join_collapse_limit = 1 AS $$
-DECLARE
-    m module_view;
-    made batch;
-    holds json := '[]';
-    events bigint[];
 BEGIN
-    SELECT * INTO STRICT m FROM module_view WHERE serial = wanted;
-    SELECT * INTO STRICT made FROM batch WHERE id = m.batch_id;
-    IF m.held THEN
-        holds := to_json(ARRAY(SELECT json_build_object('id', hold_name(id), 'reason', reason)
-                               FROM held JOIN hold ON hold.id = hold_id
-                               WHERE serial = wanted ORDER BY id));
-    END IF;
-    events := made.event_id || ARRAY(SELECT event_id FROM movement WHERE serial = wanted
-                                     UNION ALL SELECT event_id FROM mention WHERE serial = wanted);
-    RETURN joined(module_json(m), json_build_object(
-        'scheme', made.scheme, 'customer_scheme', made.customer_scheme, 'fields', made.fields,
-        'holds', holds, 'printed', print_state(wanted),
-        'history', ARRAY(SELECT event_json(e, (SELECT place FROM movement place
-                                               WHERE serial = wanted AND event_id = e.id))
-                         FROM event e WHERE id = ANY (events) ORDER BY id)));
+    RETURN QUERY SELECT (
+        SELECT concat(
+            rtrim(m.description::text, '}'),
+            ',"scheme":', to_json(made.scheme),
+            ',"customer_scheme":', coalesce(to_json(made.customer_scheme), 'null'),
+            ',"fields":', made.fields,
+            ',"holds":', CASE WHEN m.held THEN holds_json(m.serial) ELSE '[]' END,
+            ',"printed":', coalesce(to_json((SELECT state_now(p) FROM last_print(m.serial) p)), 'null'),
+            ',"history":', to_json(ARRAY(
+                SELECT entry
+                FROM event e
+                LEFT JOIN movement place ON place.serial = m.serial AND place.event_id = e.id
+                CROSS JOIN event_json(e, place)
+                WHERE e.id = ANY (made.event_id || ARRAY(
+                    SELECT event_id FROM movement WHERE serial = m.serial
+                    UNION ALL SELECT event_id FROM mention WHERE serial = m.serial))
+                ORDER BY e.id)),
+            '}')
+        FROM described_module m JOIN batch made ON made.id = m.batch_id
+        WHERE m.serial = coalesce((SELECT serial FROM module WHERE customer_serial = given), given))
+    FROM unnest(keys) given;
 END $$;
 
 -- How many of the modules are in each state now, and how many are held.
@@ -67,7 +84,7 @@ BEGIN
     IF NOT FOUND THEN
         RETURN NULL;
     ELSIF wanted.kind = 'module' THEN
-        RETURN look_up_module(wanted.serial);
+        RETURN look_up_modules(ARRAY[wanted.serial]);
     ELSIF wanted.kind = 'lot' THEN
         summary := lot_json(wanted.id::integer);
         events := ARRAY(SELECT event_id FROM batch WHERE lot_id = wanted.id);

@@ -1,5 +1,14 @@
 -- Opening, filling and closing boxes and pallets.
 
+-- A module with what decides whether it may be packed. Locking a row of this locks only the module.
+CREATE VIEW candidate AS
+SELECT serial, box_id, shipment_id,
+       state = 'scrapped' OR (SELECT true FROM held WHERE held.serial = m.serial LIMIT 1) IS NOT NULL
+           AS blocked,
+       (SELECT zbd FROM batch WHERE id = batch_id),
+       (SELECT model FROM lot WHERE id = (SELECT lot_id FROM batch WHERE id = batch_id))
+FROM module m;
+
 CREATE FUNCTION open_container(kind text, model text, capacity integer) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -59,13 +68,14 @@ BEGIN
     END IF;
 END $$;
 
-CREATE FUNCTION require_room(c container, arriving bigint) RETURNS void
+-- Returns how many places will be taken.
+CREATE FUNCTION require_room(c container, arriving bigint) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
     taken bigint := places_taken(c);
 BEGIN
-    PERFORM require_not_shipped(c);
-    IF c.state = 'closed' THEN
+    IF c.state <> 'open' THEN
+        PERFORM require_not_shipped(c);
         PERFORM fail('refused',
                      format('%s %s is %s with %s: closed %s', c.kind, c.name,
                             CASE taken WHEN c.capacity THEN 'full' ELSE 'closed' END,
@@ -81,6 +91,7 @@ BEGIN
                             taken, c.capacity, c.capacity - taken, arriving),
                      format('pack fewer, and put the rest in another %s', c.kind));
     END IF;
+    RETURN taken + arriving;
 END $$;
 
 -- Refuses if any of the modules is scrapped or held, saying where it sits.
@@ -88,10 +99,8 @@ CREATE FUNCTION require_free(serials text[]) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
     blocked module[] := ARRAY(
-        SELECT m FROM module m
-        WHERE serial = ANY (serials)
-          AND (state = 'scrapped' OR (SELECT true FROM held WHERE held.serial = m.serial LIMIT 1))
-        ORDER BY serial);
+        SELECT (SELECT m FROM module m WHERE m.serial = c.serial) FROM candidate c
+        WHERE serial = ANY (serials) AND c.blocked ORDER BY serial);
     first module := blocked[1];
 BEGIN
     IF cardinality(blocked) = 0 THEN
@@ -135,23 +144,17 @@ LANGUAGE sql AS $$
                      ELSE 'if it came back, `lotmark return` records that' END)
 $$;
 
-CREATE FUNCTION require_alike(box container, arriving text[]) RETURNS void
+CREATE FUNCTION require_alike(box container, arriving candidate[]) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    m record;
-    first record;
+    first candidate;
+    m candidate;
 BEGIN
-    FOR m IN SELECT serial, zbd, (SELECT model FROM lot WHERE id = lot_id)
-             FROM unnest(ARRAY(SELECT serial FROM module WHERE box_id = box.id LIMIT 1) || arriving)
-                      WITH ORDINALITY listed (serial, place),
-                  LATERAL (SELECT zbd, lot_id FROM batch
-                           WHERE id = (SELECT batch_id FROM module WHERE serial = listed.serial)
-                           LIMIT 1) made
-             ORDER BY place
-    LOOP
-        IF first IS NULL THEN
-            first := m;
-        END IF;
+    SELECT serial, zbd INTO first.serial, first.zbd FROM candidate WHERE box_id = box.id LIMIT 1;
+    IF NOT FOUND THEN
+        first := arriving[1];
+    END IF;
+    FOREACH m IN ARRAY arriving LOOP
         IF m.model <> box.model THEN
             PERFORM fail('refused', format('%s is model %s, and box %s is for %s', m.serial,
                                            m.model, box.name, box.model),
@@ -165,28 +168,37 @@ BEGIN
     END LOOP;
 END $$;
 
--- Returns the serials that were not in the box before.
-CREATE FUNCTION pack_box(box container, serials text[]) RETURNS text[]
+-- The caller has locked the box and the modules. `added` were not in the box before, and `taken`
+-- is NULL if there are none.
+CREATE FUNCTION pack_box(box container, offered candidate[], OUT added text[], OUT taken bigint)
 LANGUAGE plpgsql AS $$
 DECLARE
-    arriving text[] := '{}';
-    m module;
+    arriving candidate[];
+    blocked text[];
+    m candidate;
 BEGIN
-    FOR m IN SELECT * FROM module WHERE serial = ANY (serials) ORDER BY serial FOR NO KEY UPDATE
-    LOOP
+    added := '{}';
+    FOREACH m IN ARRAY offered LOOP
         IF m.box_id IS NULL AND m.shipment_id IS NULL THEN
-            arriving := arriving || m.serial;
+            arriving := arriving || m;
+            added := added || m.serial;
         ELSIF m.box_id IS DISTINCT FROM box.id OR m.shipment_id IS NOT NULL THEN
-            PERFORM refuse_elsewhere(m, 'take it out with `lotmark unpack` first');
+            PERFORM refuse_elsewhere(module, 'take it out with `lotmark unpack` first')
+            FROM module WHERE serial = m.serial;
+        END IF;
+        IF m.blocked THEN
+            blocked := blocked || m.serial;
         END IF;
     END LOOP;
-    PERFORM require_free(serials);
-    IF cardinality(arriving) > 0 THEN
-        PERFORM require_room(box, cardinality(arriving)), require_alike(box, arriving);
-        UPDATE module SET state = 'packed', box_id = box.id WHERE serial = ANY (arriving);
-        PERFORM record_movement(record_event('pack', cardinality(arriving), box.id), arriving);
+    IF blocked IS NOT NULL THEN
+        PERFORM require_free(blocked);
     END IF;
-    RETURN arriving;
+    IF cardinality(added) > 0 THEN
+        taken := require_room(box, cardinality(added));
+        PERFORM require_alike(box, arriving);
+        UPDATE module SET state = 'packed', box_id = box.id WHERE serial = ANY (added);
+        PERFORM record_movement(record_event('pack', cardinality(added), box.id), added);
+    END IF;
 END $$;
 
 CREATE FUNCTION require_closed(box container) RETURNS void
@@ -246,10 +258,13 @@ CREATE FUNCTION pack(container_key text, keys text[], pallet_capacities json) RE
 LANGUAGE plpgsql AS $$
 DECLARE
     target container := lock_container(container_key);
+    serials text[];
     added text[];
 BEGIN
     IF target.kind = 'box' THEN
-        added := pack_box(target, ARRAY(SELECT serial FROM unnest(require_items(keys, '{module}'))));
+        serials := ARRAY(SELECT serial FROM unnest(require_items(keys, '{module}')));
+        added := (pack_box(target, ARRAY(SELECT m FROM candidate m WHERE serial = ANY (serials)
+                                         ORDER BY serial FOR NO KEY UPDATE))).added;
     ELSE
         added := pack_pallet(target, keys, pallet_capacities);
         SELECT * INTO target FROM container WHERE id = target.id;

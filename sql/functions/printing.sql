@@ -9,17 +9,17 @@ LANGUAGE sql STABLE AS $$
     SELECT * FROM print WHERE key = wanted AND state <> 'void' ORDER BY event_id DESC LIMIT 1
 $$;
 
+CREATE FUNCTION state_now(p print) RETURNS text
+LANGUAGE sql AS $$
+    SELECT CASE WHEN p.state <> 'sending' THEN p.state
+                WHEN print_job_is_alive(p.job_id) THEN 'sending' ELSE 'uncertain' END
+$$;
+
 -- NULL when it was never printed.
 CREATE FUNCTION print_state(wanted text) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    last print;
 BEGIN
-    SELECT * INTO last FROM last_print(wanted);
-    IF last.state = 'sending' THEN
-        RETURN CASE WHEN print_job_is_alive(last.job_id) THEN 'sending' ELSE 'uncertain' END;
-    END IF;
-    RETURN last.state;
+    RETURN (SELECT state_now(p) FROM last_print(wanted) p);
 END $$;
 
 CREATE FUNCTION label_name(wanted text) RETURNS text

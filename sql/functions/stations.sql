@@ -44,13 +44,11 @@ CREATE FUNCTION scan_module(s station, wanted text, capacities json) RETURNS out
 LANGUAGE plpgsql AS $$
 DECLARE
     box container := lock_box(s.box_id);
-    m record;
+    m candidate;
     taken bigint;
     closed boolean;
 BEGIN
-    SELECT box_id, (SELECT model FROM lot
-                    WHERE id = (SELECT lot_id FROM batch WHERE id = batch_id)) AS model
-    INTO m FROM module WHERE serial = wanted;
+    SELECT * INTO m FROM candidate WHERE serial = wanted FOR NO KEY UPDATE;
     IF m.box_id = box.id AND box.state <> 'shipped' THEN
         PERFORM require_free(ARRAY[wanted]);
         RETURN answer(s, 'repeat', 'already in ' || in_words(box), wanted, false);
@@ -69,9 +67,8 @@ BEGIN
               AND stray = ANY (s.strays);
         END IF;
     END IF;
-    PERFORM pack_box(box, ARRAY[wanted]);
+    taken := (pack_box(box, ARRAY[m])).taken;
     s.strays := array_remove(s.strays, wanted);
-    taken := places_taken(box);
     closed := close_if_full(box, taken, cardinality(s.strays));
     RETURN answer(s, 'ok', 'packed in ' || in_words(box, taken), wanted, closed);
 END $$;
@@ -180,7 +177,7 @@ BEGIN
                                name_of(s.shipment_id)), scanned.name, false);
 END $$;
 
-CREATE FUNCTION lock_station(wanted text, new_mode text) RETURNS station
+CREATE FUNCTION lock_station(wanted text, new_mode text, who text) RETURNS station
 LANGUAGE plpgsql AS $$
 DECLARE
     s station;
@@ -192,7 +189,7 @@ BEGIN
         ON CONFLICT DO NOTHING;
     END LOOP;
     s.mode := new_mode;
-    s.actor := current_setting('lotmark.actor');
+    s.actor := who;
     RETURN s;
 END $$;
 
@@ -254,10 +251,11 @@ END $$;
 
 -- `scan` has station, mode, text, key (or `problem`, why the text has none), is_serial, at, queued,
 -- to and ref. A refusal is an answer too, so that the station is still heard.
-CREATE FUNCTION station_scan(scan jsonb, capacities json) RETURNS json
+CREATE FUNCTION station_scan(scan jsonb, capacities json,
+                             who text DEFAULT current_setting('lotmark.actor')) RETURNS json
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
 DECLARE
-    s station := lock_station(scan ->> 'station', scan ->> 'mode');
+    s station := lock_station(scan ->> 'station', scan ->> 'mode', who);
     key text := scan ->> 'key';
     done outcome;
     found_item json;
@@ -296,10 +294,33 @@ BEGIN
                   save_station(s));
 END $$;
 
+-- Takes the scans of several requests in one transaction, and gives a row for each. `keys` has ''
+-- where a request has none, and `form` turns a result into the answer that is stored under its key.
+--
+-- One that has been sent before gets NULL. A wait for a lock fails them all, so that they can be
+-- sent singly and only those that need the lock are kept waiting.
+CREATE FUNCTION station_scans(scans jsonb[], actors text[], keys text[], fingerprints text[],
+                              form text, capacities json) RETURNS SETOF text
+LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET enable_seqscan = off
+SET lock_timeout = '100ms' AS $$
+DECLARE
+    fresh boolean[] := claim_new_requests(actors, keys);
+    results text[];
+BEGIN
+    FOR i IN 1..cardinality(scans) LOOP
+        results[i] := CASE WHEN fresh[i] THEN station_scan(scans[i], capacities, actors[i]) END;
+        RETURN NEXT results[i];
+    END LOOP;
+    INSERT INTO request (actor, key, fingerprint, answer)
+    SELECT actor, key, fingerprint, format(form, result)
+    FROM unnest(actors, keys, fingerprints, results) sent (actor, key, fingerprint, result)
+    WHERE key <> '' AND result IS NOT NULL;
+END $$;
+
 CREATE FUNCTION station_heartbeat(wanted text, new_mode text, waiting integer) RETURNS json
 LANGUAGE plpgsql AS $$
 DECLARE
-    s station := lock_station(wanted, new_mode);
+    s station := lock_station(wanted, new_mode, current_setting('lotmark.actor'));
 BEGIN
     s.queued := coalesce(waiting, 0);
     RETURN save_station(s);

@@ -134,13 +134,10 @@ CREATE TABLE module (
     serial text COLLATE "C" PRIMARY KEY,
     customer_serial text COLLATE "C" UNIQUE,
     state text NOT NULL DEFAULT 'issued',
-    CONSTRAINT state_matches_place CHECK (CASE state
-        WHEN 'issued' THEN box_id IS NULL AND shipment_id IS NULL
-        WHEN 'packed' THEN box_id IS NOT NULL AND shipment_id IS NULL
-        WHEN 'shipped' THEN shipment_id IS NOT NULL
-        WHEN 'returned' THEN box_id IS NULL AND shipment_id IS NULL
-        WHEN 'scrapped' THEN shipment_id IS NULL
-        ELSE false END)
+    CONSTRAINT state_matches_place CHECK (state = ANY (
+        CASE WHEN shipment_id IS NOT NULL THEN '{shipped}'::text[]
+             WHEN box_id IS NOT NULL THEN '{packed, scrapped}'
+             ELSE '{issued, returned, scrapped}' END))
 );
 
 CREATE INDEX ON module (batch_id);

@@ -111,31 +111,30 @@ CREATE TRIGGER one_namespace AFTER INSERT ON lot REFERENCING NEW TABLE AS added
 CREATE TRIGGER one_namespace AFTER INSERT ON container REFERENCING NEW TABLE AS added
     FOR EACH STATEMENT EXECUTE FUNCTION check_new_names();
 
--- Each parent exists, is of the right kind and is not over its capacity.
+-- Each parent exists, is of the right kind and is not over its capacity. What runs for every scan
+-- names its schema, since a change of search_path makes PostgreSQL check each of its plans again.
 
 CREATE FUNCTION check_parents(ids bigint[], expected text) RETURNS void
-LANGUAGE plpgsql SET search_path = lotmark AS $$
+LANGUAGE plpgsql STRICT SET enable_seqscan = off AS $$
 DECLARE
     overfull text;
 BEGIN
-    IF cardinality(ids) = 0 THEN
-        RETURN;
-    END IF;
     -- The lock makes two writers count one after the other.
-    IF cardinality(ids) <> (SELECT count(*) FROM (SELECT FROM container
+    IF cardinality(ids) <> (SELECT count(*) FROM (SELECT FROM lotmark.container
                                                   WHERE id = ANY (ids) AND kind = expected
                                                   ORDER BY id FOR NO KEY UPDATE) locked) THEN
         RAISE foreign_key_violation USING MESSAGE = format('there is no such %s', expected);
     END IF;
-    SELECT name INTO overfull
-    FROM container parent
-    JOIN (SELECT box_id AS id, count(*) FROM module
-          WHERE expected = 'box' AND box_id = ANY (ids) GROUP BY box_id
-          UNION ALL
-          SELECT pallet_id, count(*) FROM container
-          WHERE expected = 'pallet' AND pallet_id = ANY (ids) GROUP BY pallet_id) content USING (id)
-    WHERE parent.id = ANY (ids) AND count > capacity;
-    IF FOUND THEN
+    IF expected = 'box' THEN
+        SELECT name INTO overfull FROM lotmark.container box
+        WHERE id = ANY (ids)
+          AND capacity < (SELECT count(*) FROM lotmark.module WHERE box_id = box.id);
+    ELSIF expected = 'pallet' THEN
+        SELECT name INTO overfull FROM lotmark.container pallet
+        WHERE id = ANY (ids)
+          AND capacity < (SELECT count(*) FROM lotmark.container WHERE pallet_id = pallet.id);
+    END IF;
+    IF overfull IS NOT NULL THEN
         RAISE check_violation USING MESSAGE = format('%s would be over its capacity', overfull);
     END IF;
 END $$;
@@ -148,8 +147,8 @@ DECLARE
     shipments bigint[];
 BEGIN
     SELECT array_agg(DISTINCT batch_id),
-           coalesce(array_agg(DISTINCT box_id) FILTER (WHERE box_id IS NOT NULL), '{}'),
-           coalesce(array_agg(DISTINCT shipment_id) FILTER (WHERE shipment_id IS NOT NULL), '{}')
+           array_agg(DISTINCT box_id) FILTER (WHERE box_id IS NOT NULL),
+           array_agg(DISTINCT shipment_id) FILTER (WHERE shipment_id IS NOT NULL)
     INTO batches, boxes, shipments
     FROM (SELECT DISTINCT batch_id, box_id, shipment_id FROM added) parents;
 
@@ -164,25 +163,23 @@ CREATE TRIGGER has_parents AFTER INSERT ON module REFERENCING NEW TABLE AS added
     FOR EACH STATEMENT EXECUTE FUNCTION check_new_modules();
 
 CREATE FUNCTION check_moved_modules() RETURNS trigger
-LANGUAGE plpgsql SET search_path = lotmark AS $$
+LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM check_parents(ARRAY(SELECT DISTINCT box_id
-                                FROM (SELECT serial, box_id FROM moved WHERE box_id IS NOT NULL
-                                      EXCEPT SELECT serial, box_id FROM previous) arrived), 'box'),
-            check_parents(ARRAY(SELECT DISTINCT shipment_id FROM moved
-                                WHERE shipment_id IS NOT NULL), 'shipment');
+    PERFORM lotmark.check_parents(array_agg(DISTINCT box_id) FILTER (WHERE box_id IS NOT NULL), 'box'),
+            lotmark.check_parents(array_agg(DISTINCT shipment_id)
+                                      FILTER (WHERE shipment_id IS NOT NULL), 'shipment')
+    FROM moved;
     RETURN NULL;
 END $$;
 
-CREATE TRIGGER keeps_parents AFTER UPDATE ON module
-    REFERENCING OLD TABLE AS previous NEW TABLE AS moved
+CREATE TRIGGER keeps_parents AFTER UPDATE ON module REFERENCING NEW TABLE AS moved
     FOR EACH STATEMENT EXECUTE FUNCTION check_moved_modules();
 
 CREATE FUNCTION check_pallets() RETURNS trigger
-LANGUAGE plpgsql SET search_path = lotmark AS $$
+LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM check_parents(ARRAY(SELECT DISTINCT pallet_id FROM changed WHERE pallet_id IS NOT NULL),
-                          'pallet');
+    PERFORM lotmark.check_parents(array_agg(DISTINCT pallet_id), 'pallet')
+    FROM changed WHERE pallet_id IS NOT NULL;
     RETURN NULL;
 END $$;
 

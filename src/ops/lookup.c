@@ -4,6 +4,7 @@
 #include "ops/decode.h"
 #include "ops/picture_ids.h"
 #include "ops/table.h"
+#include "ops/together.h"
 #include "serial/keyboard.h"
 
 /* Says what can be told of an ID that is not stored: what it would mean, and what is like it. */
@@ -87,6 +88,26 @@ static lm_status look_up(lm_call *call, lm_error *error)
     return status;
 }
 
+static bool share_lookup(lm_buffer *out, const lm_call *call)
+{
+    const json_t *ids = lm_call_json(call, "ids");
+    char key[LM_ID_SIZE];
+    lm_error error;
+    if (json_array_size(ids) != 1 ||
+        lm_id_key(key, json_string_value(json_array_get(ids, 0)), &error) != LM_OK) {
+        return false;
+    }
+    lm_buffer_add_text(out, key);
+    return true;
+}
+
+static lm_status look_up_modules(lm_rows **results, lm_session *session,
+                                 const lm_shared_calls *calls, lm_error *error)
+{
+    return lm_db_query(session->db, results, "SELECT look_up_modules($1)",
+                       LM_PARAMETERS(calls->values.data), error);
+}
+
 const lm_operation lm_op_lookup = {
     .name = "lookup",
     .summary = "Show what an ID is, where it is, and its history",
@@ -102,4 +123,5 @@ const lm_operation lm_op_lookup = {
     .role = LM_VIEWER,
     .needs = LM_USES_DB | LM_ITEMWISE,
     .run = look_up,
+    .sharing = &(const lm_sharing){LM_VIEWER, share_lookup, look_up_modules},
 };

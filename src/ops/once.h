@@ -4,6 +4,9 @@
 
 #include "ops/operation.h"
 
+/* How an answer of one result is stored, as a pattern for SQL's format(). */
+#define LM_STORED_RESULT "R%s\nK\n"
+
 typedef struct lm_request_key {
     const char *key;
     const char *fingerprint; /* the same only for the same operation, arguments and upload */

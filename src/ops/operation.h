@@ -68,6 +68,7 @@ typedef struct lm_operation {
     lm_role role;
     unsigned needs;
     lm_status (*run)(lm_call *call, lm_error *error);
+    const struct lm_sharing *sharing; /* NULL unless calls can run together; see together.h */
 } lm_operation;
 
 /* One run of an operation. */

@@ -7,6 +7,7 @@
 #include "base/utf8.h"
 #include "ops/call.h"
 #include "ops/table.h"
+#include "ops/together.h"
 #include "serial/serial.h"
 
 enum {
@@ -15,7 +16,7 @@ enum {
     SHORTEST_TIME = sizeof "2026-12-20T08:15Z" - 1,
 };
 
-static lm_status check_station(const lm_call *call, lm_error *error)
+static lm_status check_station(const lm_call *call, lm_role role, lm_error *error)
 {
     static const char *const modes[] = {"pack", "ship", "lookup"};
     const char *mode = lm_call_text(call, "mode");
@@ -27,7 +28,7 @@ static lm_status check_station(const lm_call *call, lm_error *error)
     for (size_t i = 0; i < LM_COUNT(modes); i++) {
         if (strcmp(modes[i], mode) == 0) {
             lm_role needed = strcmp(mode, "lookup") == 0 ? LM_VIEWER : LM_OPERATOR;
-            return lm_role_require(call->session->role, needed, mode, error);
+            return lm_role_require(role, needed, mode, error);
         }
         lm_suggestion_offer(&suggestion, modes[i]);
     }
@@ -70,31 +71,62 @@ static void write_text(lm_buffer *out, const lm_call *call)
     }
 }
 
-static lm_status take_scan(lm_call *call, lm_error *error)
+static lm_status write_scan(lm_buffer *out, const lm_call *call, lm_role role, lm_error *error)
 {
     static const char *const copied[] = {"station", "mode", "at", "to", "ref"};
-    lm_status status = check_station(call, error);
+    lm_status status = check_station(call, role, error);
     if (status != LM_OK || (status = check_time(lm_call_text(call, "at"), error)) != LM_OK) {
         return status;
     }
-    lm_buffer scan = {0};
-    lm_json_begin_object(&scan, NULL);
+    lm_json_begin_object(out, NULL);
     for (size_t i = 0; i < LM_COUNT(copied); i++) {
-        lm_json_write_text(&scan, copied[i], lm_call_text(call, copied[i]));
+        lm_json_write_text(out, copied[i], lm_call_text(call, copied[i]));
     }
-    lm_json_write_boolean(&scan, "queued", lm_call_flag(call, "queued"));
-    write_text(&scan, call);
-    lm_json_end_object(&scan);
+    lm_json_write_boolean(out, "queued", lm_call_flag(call, "queued"));
+    write_text(out, call);
+    lm_json_end_object(out);
+    return lm_buffer_status(out, error);
+}
 
+static lm_status take_scan(lm_call *call, lm_error *error)
+{
+    lm_buffer scan = {0};
     lm_buffer capacities = {0};
     lm_catalog_write_capacities(&capacities, call->catalog, false);
-    status = lm_buffer_status(scan.failed ? &scan : &capacities, error);
-    if (status == LM_OK) {
+    lm_status status = write_scan(&scan, call, call->session->role, error);
+    if (status == LM_OK && (status = lm_buffer_status(&capacities, error)) == LM_OK) {
         status = lm_call_emit_query(call, "SELECT station_scan($1, $2)",
                                     LM_PARAMETERS(scan.data, capacities.data), error);
     }
     lm_buffer_free(&capacities);
     lm_buffer_free(&scan);
+    return status;
+}
+
+/* Shipping and undoing need the stock to themselves, and looking a lot up may be slow. */
+static bool share_scan(lm_buffer *out, const lm_call *call)
+{
+    char key[LM_ID_SIZE];
+    lm_error error;
+    return strcmp(lm_call_text(call, "mode"), "pack") == 0 &&
+           lm_id_key(key, lm_call_text(call, "text"), &error) == LM_OK &&
+           strcmp(key, "CMD.UNDO") != 0 && write_scan(out, call, LM_OPERATOR, &error) == LM_OK;
+}
+
+static lm_status take_scans(lm_rows **results, lm_session *session, const lm_shared_calls *calls,
+                            lm_error *error)
+{
+    lm_buffer capacities = {0};
+    lm_catalog_write_capacities(&capacities, session->catalog, false);
+    lm_status status = lm_buffer_status(&capacities, error);
+    if (status == LM_OK) {
+        status =
+            lm_db_query(session->db, results, "SELECT station_scans($1, $2, $3, $4, $5, $6)",
+                        LM_PARAMETERS(calls->values.data, calls->actors.data, calls->keys.data,
+                                      calls->fingerprints.data, LM_STORED_RESULT, capacities.data),
+                        error);
+    }
+    lm_buffer_free(&capacities);
     return status;
 }
 
@@ -120,6 +152,7 @@ const lm_operation lm_op_station_scan = {
     .role = LM_VIEWER,
     .needs = LM_USES_CATALOG | LM_WRITES,
     .run = take_scan,
+    .sharing = &(const lm_sharing){LM_OPERATOR, share_scan, take_scans},
 };
 
 static lm_status take_heartbeat(lm_call *call, lm_error *error)
@@ -128,7 +161,7 @@ static lm_status take_heartbeat(lm_call *call, lm_error *error)
     const char *waiting = lm_number_text(room, lm_call_number(call, "waiting"));
     const char *station = lm_call_text(call, "station");
     const char *mode = lm_call_text(call, "mode");
-    lm_status status = check_station(call, error);
+    lm_status status = check_station(call, call->session->role, error);
     return status == LM_OK ? lm_call_emit_query(call, "SELECT station_heartbeat($1, $2, $3)",
                                                 LM_PARAMETERS(station, mode, waiting), error)
                            : status;

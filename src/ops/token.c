@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/json_writer.h"
-#include "base/secret.h"
 #include "ops/call.h"
 #include "ops/table.h"
 
@@ -16,33 +15,49 @@ enum {
 };
 
 /* A token is 256 random bits, so a plain digest is as good as a slow password hash. */
-static const char *digest_of(char out[LM_DIGEST_SIZE], const char *token)
+const char *lm_token_digest(char out[LM_DIGEST_SIZE], const char *token)
 {
     return lm_digest(out, token, strlen(token));
+}
+
+lm_status lm_token_holders(lm_rows **holders, lm_session *session, const lm_buffer *digests,
+                           lm_error *error)
+{
+    *holders = NULL;
+    lm_db *db;
+    lm_status status = lm_buffer_status(digests, error);
+    if (status == LM_OK && (status = lm_session_db(&db, session, error)) == LM_OK) {
+        status = lm_db_query(db, holders, "SELECT * FROM authenticate($1)",
+                             LM_PARAMETERS(digests->data), error);
+    }
+    return status;
+}
+
+lm_status lm_token_holder(lm_buffer *name, lm_role *role, const lm_rows *holders, size_t row,
+                          lm_error *error)
+{
+    if (!lm_rows_text(holders, row, 0)) {
+        return lm_fail_hint(error, LM_FORBIDDEN, "an admin makes one with `lotmark token create`",
+                            "the token is unknown, or has been revoked");
+    }
+    lm_buffer_add_text(name, lm_rows_text(holders, row, 0));
+    return name->failed ? lm_fail_memory(error)
+                        : lm_role_parse(role, lm_rows_text(holders, row, 1), error);
 }
 
 lm_status lm_token_check(lm_buffer *name, lm_role *role, lm_session *session, const char *token,
                          lm_error *error)
 {
     char digest[LM_DIGEST_SIZE];
-    digest_of(digest, token);
-    lm_db *db;
-    lm_rows *rows = NULL;
-    lm_status status = lm_session_db(&db, session, error);
+    lm_buffer digests = {0};
+    lm_db_array_add(&digests, lm_token_digest(digest, token));
+    lm_rows *holders;
+    lm_status status = lm_token_holders(&holders, session, &digests, error);
     if (status == LM_OK) {
-        status =
-            lm_db_query(db, &rows, "SELECT * FROM authenticate($1)", LM_PARAMETERS(digest), error);
+        status = lm_token_holder(name, role, holders, 0, error);
     }
-    if (status == LM_OK && !lm_rows_text(rows, 0, 0)) {
-        status = lm_fail_hint(error, LM_FORBIDDEN, "an admin makes one with `lotmark token create`",
-                              "the token is unknown, or has been revoked");
-    }
-    if (status == LM_OK) {
-        lm_buffer_add_text(name, lm_rows_text(rows, 0, 0));
-        status = name->failed ? lm_fail_memory(error)
-                              : lm_role_parse(role, lm_rows_text(rows, 0, 1), error);
-    }
-    lm_rows_free(rows);
+    lm_rows_free(holders);
+    lm_buffer_free(&digests);
     return status;
 }
 
@@ -61,7 +76,7 @@ static lm_status create_token(lm_call *call, lm_error *error)
     char token[sizeof TOKEN_PREFIX + LM_DIGEST_SIZE];
     char digest[LM_DIGEST_SIZE];
     snprintf(token, sizeof token, TOKEN_PREFIX "%s", lm_random_text(random));
-    digest_of(digest, token);
+    lm_token_digest(digest, token);
     const char *role_name = lm_role_name(role);
 
     lm_buffer json = {0};

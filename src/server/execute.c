@@ -220,7 +220,37 @@ static lm_status prepare(job *work, char fingerprint[LM_DIGEST_SIZE], lm_buffer 
     return status;
 }
 
-void lm_request_execute(lm_request *request)
+/* False if the request has had no effect and no answer, and is to run alone. */
+static bool run_in_convoy(lm_request *request)
+{
+    lm_service *service = request->service;
+    const lm_operation *operation = request->operation;
+    job work = {.request = request};
+    lm_buffer station = {0};
+    char fingerprint[LM_DIGEST_SIZE];
+    lm_share share = {0};
+    bool fits = prepare(&work, fingerprint, &station, &request->error) == LM_OK;
+    request->error.code = LM_OK; /* a wrong request is told so only once its token is known */
+    lm_call call = {
+        .operation = operation, .catalog = service->call->catalog, .arguments = request->arguments};
+    if (fits && lm_share_prepare(&share, &call, &work.key, &request->error)) {
+        lm_convoy_ride(service->convoys, operation, &share);
+    }
+    request->retry = request->error.code != LM_OK;
+    bool answered = request->retry || share.result.size > 0;
+    if (answered) {
+        lm_buffer_truncate(&request->actor, 0);
+        lm_buffer_add_text(&request->actor, lm_buffer_text(&share.actor));
+    }
+    if (answered && !request->retry) {
+        add_line(request, "R", share.result.data);
+    }
+    lm_share_free(&share);
+    lm_buffer_free(&station);
+    return answered;
+}
+
+static void run_alone(lm_request *request)
 {
     lm_pool *pool = request->service->pool;
     lm_error *error = &request->error;
@@ -259,4 +289,12 @@ void lm_request_execute(lm_request *request)
     hide_folder(error->message, request->folder);
     hide_folder(error->hint, request->folder);
     lm_buffer_free(&station);
+}
+
+void lm_request_execute(lm_request *request)
+{
+    bool may_share = request->operation->sharing && !*request->folder && bearer_token(request);
+    if (!may_share || !run_in_convoy(request)) {
+        run_alone(request);
+    }
 }

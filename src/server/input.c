@@ -149,9 +149,11 @@ static lm_status gather(lm_request *request, lm_error *error)
     }
     const lm_parameter *in_path = lm_route_parameter(request->route);
     if (status == LM_OK && in_path) {
-        status = lm_unescape(&request->segment)
-                     ? add_text(request, in_path->name, &request->segment, error)
-                     : lm_fail(error, LM_USAGE, "the path holds a NUL");
+        lm_buffer text = {0};
+        lm_buffer_add_text(&text, lm_buffer_text(&request->segment));
+        status = lm_unescape(&text) ? add_text(request, in_path->name, &text, error)
+                                    : lm_fail(error, LM_USAGE, "the path holds a NUL");
+        lm_buffer_free(&text);
     }
     if (status == LM_OK && request->route->fixed) {
         const char *fixed = request->route->fixed;
@@ -264,6 +266,7 @@ static lm_status plan_download(lm_request *request, lm_error *error)
 
 lm_status lm_request_read_arguments(lm_request *request, lm_error *error)
 {
+    json_decref(request->arguments);
     request->arguments = json_object();
     lm_status status = request->arguments ? gather(request, error) : lm_fail_memory(error);
     if (status == LM_OK) {

@@ -134,6 +134,9 @@ static lm_status start(running *self, lm_call *call, lm_error *error)
     if (status == LM_OK) {
         status = lm_pool_new(&service->pool, session, error);
     }
+    if (status == LM_OK && !(service->convoys = lm_convoys_new(service->pool))) {
+        status = lm_fail_memory(error);
+    }
     if (status == LM_OK) {
         pthread_mutex_lock(&service->log_lock); /* the greeting is the log's first line */
         status = start_daemon(self, listener, tls, error);
@@ -252,6 +255,7 @@ static lm_status serve(lm_call *call, lm_error *error)
     if (status == LM_OK) {
         run_until_stopped(&self, &signals);
     }
+    lm_convoys_free(self.service.convoys);
     lm_pool_free(self.service.pool);
     free(self.service.metrics);
     lm_buffer_free(&self.url);

@@ -4,6 +4,7 @@
 
 #include <stdatomic.h>
 
+#include "server/convoy.h"
 #include "server/metrics.h"
 #include "server/pool.h"
 #include "server/watch.h"
@@ -11,6 +12,7 @@
 typedef struct lm_service {
     const char *templates; /* the folder of those that requests may name, or NULL */
     lm_pool *pool;
+    lm_convoys *convoys;
     lm_metrics *metrics;
     lm_watch watch;
     atomic_int active; /* requests under way */

@@ -1,5 +1,4 @@
 """No duplicate and no half lot, whoever races and whatever is killed."""
-import contextlib
 import json
 import os
 import pathlib
@@ -36,14 +35,6 @@ def wait_for_blocked(connection, count):
         time.sleep(0.01)
 
 
-@contextlib.contextmanager
-def locked(connection, sql):
-    """Holds a lock, so that other commands stop at a known point of their work."""
-    with contextlib.closing(postgres.connect(connection)) as link:
-        link.cursor().execute(f"BEGIN; {sql}")
-        yield
-
-
 def test_sixteen_processes_issue_at_once_into_an_empty_database(lotmark):
     models = [MONITOR, "M215HGE-L23"] * 8
     lots = results([start_lot(lotmark, 50, model) for model in models])
@@ -61,7 +52,7 @@ def test_sixteen_processes_race_for_the_last_serials(lotmark):
 
 def race(site, *commands):
     connection = site.env["LOTMARK_DB"]
-    with locked(connection, "SELECT lock_stock(true)"):
+    with postgres.locked(connection, "SELECT lock_stock(true)"):
         stations = [site.start("--json", "--station", f"station-{n}", *words)
                     for n, words in enumerate(commands)]
         wait_for_blocked(connection, len(commands))
@@ -87,7 +78,7 @@ def test_two_stations_race_for_one_module(lotmark):
 
 def test_the_program_is_killed_in_the_middle_of_a_lot(lotmark):
     lotmark.lot(10)
-    with locked(lotmark.env["LOTMARK_DB"], "LOCK module IN SHARE MODE"):
+    with postgres.locked(lotmark.env["LOTMARK_DB"], "LOCK module IN SHARE MODE"):
         victim = start_lot(lotmark, 5000)  # has its numbers and its lot, and waits to add modules
         wait_for_blocked(lotmark.env["LOTMARK_DB"], 1)
         victim.kill()
@@ -121,7 +112,7 @@ def kill_cluster(site):
 def test_the_server_is_killed_in_the_middle_of_a_lot(private):
     private.lot(10)
     connection = private.one("db", "status")["connection"]
-    with locked(connection, "LOCK module IN SHARE MODE"):
+    with postgres.locked(connection, "LOCK module IN SHARE MODE"):
         victim = start_lot(private, 5000)
         wait_for_blocked(connection, 1)
         kill_cluster(private)

@@ -36,6 +36,14 @@ def query(connection, sql, *parameters):
         return cursor.fetchall() if cursor.description else None
 
 
+@contextlib.contextmanager
+def locked(connection, sql):
+    """Holds a lock, so that other commands stop at a known point of their work."""
+    with contextlib.closing(connect(connection)) as link:
+        link.cursor().execute(f"BEGIN; {sql}")
+        yield
+
+
 class Server:
     def __init__(self, folder, settings=""):
         self.folder = folder / "server"

@@ -11,6 +11,16 @@ ROLES = ("viewer", "operator", "supervisor", "admin")
 Answer = collections.namedtuple("Answer", "status headers body json")
 
 
+def read_answer(link):
+    with contextlib.closing(link):
+        response = link.getresponse()
+        content = response.read()
+    is_json = response.headers.get_content_type() in ("application/json",
+                                                      "application/problem+json")
+    return Answer(response.status, response.headers, content,
+                  json.loads(content) if is_json and content else None)
+
+
 class Service:
     def __init__(self, site, *options):
         self.site = site
@@ -50,23 +60,22 @@ class Service:
         return Lotmark(folder or self.site.folder, LOTMARK_SERVER=self.url,
                        LOTMARK_TOKEN=self.token(role), LOTMARK_DB="host=/nowhere")
 
-    def ask(self, method, path, body=None, role="admin", key=None, headers=None, status=None):
-        """Sends a dict as JSON and bytes as they are. Checks the status if one is given."""
+    def send(self, method, path, body=None, role="admin", key=None, headers=None):
+        """Sends a dict as JSON and bytes as they are. Returns what waits for the answer."""
         sent = {"Authorization": f"Bearer {self.token(role)}"} if role else {}
         if isinstance(body, dict):
             body = json.dumps(body).encode()
             sent["Content-Type"] = "application/json"
         if key:
             sent["Idempotency-Key"] = key
-        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port, 120)) as link:
-            link.request(method, path, body, {**sent, **(headers or {})})
-            response = link.getresponse()
-            content = response.read()
-        is_json = response.headers.get_content_type() in ("application/json",
-                                                          "application/problem+json")
-        answer = Answer(response.status, response.headers, content,
-                        json.loads(content) if is_json and content else None)
-        assert status in (None, answer.status), (method, path, answer.status, content[:2000])
+        link = http.client.HTTPConnection("127.0.0.1", self.port, 120)
+        link.request(method, path, body, {**sent, **(headers or {})})
+        return lambda: read_answer(link)
+
+    def ask(self, method, path, body=None, status=None, **options):
+        """Checks the status if one is given."""
+        answer = self.send(method, path, body, **options)()
+        assert status in (None, answer.status), (method, path, answer.status, answer.body[:2000])
         return answer
 
     def get(self, path, status=200, **options):
