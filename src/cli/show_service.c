@@ -1,6 +1,5 @@
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "cli/view.h"
 
@@ -38,10 +37,7 @@ void show_service_log(const view_state *state, json_t *result)
         print_start(result);
         return;
     }
-    char when[sizeof "2026-12-20T08:15:02Z"];
-    time_t now = time(NULL);
-    struct tm parts;
-    strftime(when, sizeof when, "%FT%TZ", gmtime_r(&now, &parts));
+    const char *when = text_of(result, "at");
     if (strcmp(kind, "request") == 0) {
         print(PLAIN, "%s %s %s %s %lld %.1f ms", when, text_of(result, "peer"),
               lm_json_text(result, "by", "-"), text_of(result, "request"),

@@ -42,7 +42,7 @@ static void log_failure(const worker *self, const char *message)
     lm_json_write_text(&json, "message", message);
     lm_json_end_object(&json);
     if (!json.failed) {
-        lm_service_log(self->service, json.data);
+        lm_log_add(self->service->log, json.data);
     }
     lm_buffer_free(&json);
 }

@@ -72,11 +72,11 @@ lm_status lm_request_path(lm_buffer *out, lm_request *request, const char *name,
 
 static void find_route(lm_request *request, const char *method, const char *path)
 {
-    lm_buffer allowed = {0};
+    lm_buffer *allowed = &request->methods;
     for (const lm_route *route = lm_routes; route->path && !request->route; route++) {
         if (lm_route_matches(route, path, &request->segment)) {
             request->route = strcmp(route->method, method) == 0 ? route : NULL;
-            lm_buffer_join(&allowed, ", ", route->method);
+            lm_buffer_join(allowed, ", ", route->method);
         }
     }
     if (request->route) {
@@ -84,24 +84,28 @@ static void find_route(lm_request *request, const char *method, const char *path
                                  ? request->route->operation
                                  : lm_command_named(lm_buffer_text(&request->segment));
     }
-    if (!request->route && allowed.size > 0) {
+    if (!request->route && allowed->size > 0) {
         lm_error_set(&request->error, LM_USAGE, "%.200s does not take %.20s", path, method);
-        lm_error_point(&request->error, allowed.data, 0); /* for the Allow header */
+        lm_error_hint(&request->error, "it takes %s", allowed->data);
         request->status = MHD_HTTP_METHOD_NOT_ALLOWED;
     } else if (!request->operation) {
         lm_error_set(&request->error, LM_NOT_FOUND, "there is no route %.200s", path);
         lm_error_hint(&request->error, "/openapi.json describes the routes");
     }
-    lm_buffer_free(&allowed);
+}
+
+static bool has_type(const lm_request *request, const char *wanted)
+{
+    const char *type = lm_request_header(request, MHD_HTTP_HEADER_CONTENT_TYPE);
+    return type && strncasecmp(type, wanted, strlen(wanted)) == 0;
 }
 
 /* A file is the body of a route that takes one, unless the request says that it sends JSON. */
 static bool brings_a_file(const lm_request *request)
 {
-    const char *type = lm_request_header(request, MHD_HTTP_HEADER_CONTENT_TYPE);
     return request->route && request->operation && strcmp(request->route->method, "GET") != 0 &&
            lm_parameter_flagged(request->operation, LM_UPLOAD) &&
-           !(type && strncasecmp(type, "application/json", strlen("application/json")) == 0);
+           !has_type(request, "application/json");
 }
 
 static size_t body_limit(const lm_request *request)
@@ -179,6 +183,11 @@ static bool admit(lm_request *request, const char *method, const char *path)
                      LM_HEADERS_LIMIT >> 10);
         lm_error_hint(&request->error, "send the arguments as a JSON body");
         request->status = MHD_HTTP_REQUEST_HEADER_FIELDS_TOO_LARGE;
+    } else if (has_type(request, "multipart/")) {
+        lm_error_set(&request->error, LM_USAGE,
+                     "the body is a multipart form, which no route takes");
+        lm_error_hint(&request->error, "send the file itself, as curl's --data-binary @FILE does");
+        request->status = MHD_HTTP_UNSUPPORTED_MEDIA_TYPE;
     } else if (strncmp(path, "/v1/", strlen("/v1/")) == 0) {
         find_route(request, method, path);
     }
@@ -275,7 +284,7 @@ static void log_request(const lm_request *request, double seconds)
     }
     lm_json_end_object(&json);
     if (!json.failed) {
-        lm_service_log(request->service, json.data);
+        lm_log_add(request->service->log, json.data);
     }
     lm_buffer_free(&json);
     lm_buffer_free(&peer);
@@ -303,7 +312,7 @@ void lm_on_completed(void *context, struct MHD_Connection *connection, void **st
     }
     lm_buffer *buffers[] = {&request->line,          &request->segment,     &request->actor,
                             &request->body,          &request->upload_path, &request->encoding,
-                            &request->download_path, &request->after};
+                            &request->download_path, &request->after,       &request->methods};
     for (size_t i = 0; i < LM_COUNT(buffers); i++) {
         lm_buffer_free(buffers[i]);
     }

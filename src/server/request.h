@@ -18,6 +18,7 @@ typedef struct lm_request {
     const lm_route *route; /* NULL outside /v1 */
     const lm_operation *operation;
     lm_buffer segment; /* of the path, for the route's parameter */
+    lm_buffer methods; /* that the path takes, if the request's is not among them */
     lm_buffer actor;   /* the token's name, once it is known */
     lm_role role;
 

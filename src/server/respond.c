@@ -59,7 +59,7 @@ static enum MHD_Result send_response(lm_request *request, unsigned status, const
         MHD_add_response_header(response, MHD_HTTP_HEADER_WWW_AUTHENTICATE,
                                 "Bearer realm=\"lotmark\"");
     } else if (status == MHD_HTTP_METHOD_NOT_ALLOWED) {
-        MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, request->error.subject);
+        MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, lm_buffer_text(&request->methods));
     } else if (request->retry) {
         MHD_add_response_header(response, MHD_HTTP_HEADER_RETRY_AFTER, "1");
         MHD_add_response_header(response, MHD_HTTP_HEADER_CONNECTION, "close");

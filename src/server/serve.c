@@ -1,6 +1,7 @@
 /* `serve`: starting the service, keeping house while it runs, and stopping it cleanly. */
 #include <malloc.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -33,13 +34,6 @@ typedef struct running {
     lm_buffer key;
     lm_buffer url;
 } running;
-
-void lm_service_log(lm_service *service, const char *json)
-{
-    pthread_mutex_lock(&service->log_lock);
-    lm_call_emit(service->call, json, NULL); /* a log that cannot be written stops no scan */
-    pthread_mutex_unlock(&service->log_lock);
-}
 
 /* Each segment is unescaped after the path is split, so that an ID may hold a slash. */
 static size_t leave_escaped(void *context, struct MHD_Connection *connection, char *text)
@@ -138,16 +132,18 @@ static lm_status start(running *self, lm_call *call, lm_error *error)
         status = lm_fail_memory(error);
     }
     if (status == LM_OK) {
-        pthread_mutex_lock(&service->log_lock); /* the greeting is the log's first line */
         status = start_daemon(self, listener, tls, error);
-        lm_json_write_text(&greeting, "url", self->url.data);
-        lm_json_end_object(&greeting);
-        if (status == LM_OK) {
-            lm_call_emit_buffer(call, &greeting, NULL);
-        }
-        pthread_mutex_unlock(&service->log_lock);
     } else if (listener >= 0) {
         close(listener);
+    }
+    if (status == LM_OK) {
+        lm_json_write_text(&greeting, "url", self->url.data);
+        lm_json_end_object(&greeting);
+        status = greeting.failed ? lm_fail_memory(error)
+                                 : lm_log_start(service->log, greeting.data, error);
+    }
+    if (status != LM_OK && self->daemon) {
+        MHD_stop_daemon(self->daemon);
     }
     lm_buffer_free(&greeting);
     return status;
@@ -203,10 +199,11 @@ static bool is_running(background *job)
  */
 static _Noreturn void give_up_waiting(lm_service *service)
 {
-    lm_buffer json = {0};
-    lm_buffer_printf(&json, "{\"kind\":\"stop\",\"message\":\"cut off after %d s\"}", STOP_SECONDS);
-    lm_service_log(service, lm_buffer_text(&json));
-    lm_buffer_free(&json);
+    char json[64];
+    snprintf(json, sizeof json, "{\"kind\":\"stop\",\"message\":\"cut off after %d s\"}",
+             STOP_SECONDS);
+    lm_log_add(service->log, json);
+    lm_log_finish(service->log);
     _exit(EXIT_FAILURE);
 }
 
@@ -232,7 +229,10 @@ static void run_until_stopped(running *self, const sigset_t *signals)
     }
     MHD_stop_daemon(self->daemon);
     close(listener);
-    lm_service_log(service, "{\"kind\":\"stop\"}");
+    lm_log_add(service->log, "{\"kind\":\"stop\"}");
+    if (!lm_log_finish(service->log)) {
+        _exit(EXIT_FAILURE); /* for the same reason */
+    }
 }
 
 static lm_status serve(lm_call *call, lm_error *error)
@@ -250,11 +250,13 @@ static lm_status serve(lm_call *call, lm_error *error)
                                 .templates = lm_call_text(call, "templates"),
                                 .metrics = lm_metrics_new(),
                                 .watch = LM_WATCH_START,
-                                .log_lock = PTHREAD_MUTEX_INITIALIZER}};
-    lm_status status = self.service.metrics ? start(&self, call, error) : lm_fail_memory(error);
+                                .log = lm_log_new(call)}};
+    lm_status status = self.service.metrics && self.service.log ? start(&self, call, error)
+                                                                : lm_fail_memory(error);
     if (status == LM_OK) {
         run_until_stopped(&self, &signals);
     }
+    lm_log_free(self.service.log);
     lm_convoys_free(self.service.convoys);
     lm_pool_free(self.service.pool);
     free(self.service.metrics);

@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 
 #include "server/convoy.h"
+#include "server/log.h"
 #include "server/metrics.h"
 #include "server/pool.h"
 #include "server/watch.h"
@@ -18,13 +19,9 @@ typedef struct lm_service {
     atomic_int active; /* requests under way */
     atomic_bool stopping;
     atomic_bool database_away; /* as the courier last found */
-
-    pthread_mutex_t log_lock;
-    lm_call *call; /* of `serve`, whose results are the log */
+    lm_log *log;
+    lm_call *call; /* of `serve` */
 } lm_service;
-
-/* Gives one JSON object to the log, from any thread. */
-void lm_service_log(lm_service *service, const char *json);
 
 extern const lm_operation lm_op_serve;
 

@@ -141,7 +141,9 @@ def test_real_answers_fit_the_description(lotmark, service):
 def test_what_is_not_described_is_not_there(service):
     service.ask("GET", "/v1/nothing", status=404)
     service.ask("GET", "/../etc/passwd", status=404)
-    assert service.ask("DELETE", "/v1/lots", status=405).headers["Allow"] == "GET, POST"
+    wrong = service.ask("DELETE", "/v1/lots", status=405)
+    assert (wrong.headers["Allow"], wrong.json["hint"]) == ("GET, POST", "it takes GET, POST")
+    assert "subject" not in wrong.json
     service.get("/v1/settings?key=timezone&value=Asia/Taipei")
     assert service.site.run("config", "timezone").stdout == "UTC\n"
 

@@ -1,6 +1,8 @@
 """Starting and stopping the service, its limits, and a database that comes and goes."""
 import concurrent.futures
 import contextlib
+import datetime
+import http.client
 import json
 import select
 import socket
@@ -62,7 +64,30 @@ def test_each_request_is_logged_and_counted(service):
     lines = [json.loads(line) for line in service.log.read_text().splitlines()]
     assert {"request": "GET /v1/items/nothing", "status": 404, "by": "viewer"} in [
         {key: line.get(key) for key in ("request", "status", "by")} for line in lines]
-    assert lines[-1] == {"kind": "stop"}
+    assert lines[-1]["kind"] == "stop"
+    for line in lines:
+        assert abs(datetime.datetime.fromisoformat(line["at"]).timestamp() - time.time()) < 600
+
+
+def test_a_log_that_nobody_reads_stops_no_request(lotmark):
+    process = lotmark.start("--json", "serve", "--listen", "127.0.0.1:0")
+    try:
+        address = json.loads(process.stdout.readline())["url"].removeprefix("http://")
+        link = http.client.HTTPConnection(address, timeout=60)
+        sent = 8000  # over 2 MB of log
+        for _ in range(sent):
+            link.request("GET", "/" + "x" * 200)
+            assert b"not_found" in link.getresponse().read()
+        link.close()
+        entries = []
+        while not entries or entries[-1]["kind"] != "gap":
+            entries.append(json.loads(process.stdout.readline()))
+    finally:
+        process.terminate()
+        rest = process.stdout.read()
+    entries += [json.loads(line) for line in rest.splitlines()]
+    assert sum(entry.get("count", entry["kind"] == "request") for entry in entries) == sent
+    assert process.wait(60) == 0
 
 
 def test_a_stop_lets_a_request_under_way_finish(lotmark, service):
@@ -121,6 +146,8 @@ def test_bodies_past_their_limits_or_malformed(service):
     for path in ("/v1/items/a%00b", "/v1/items/%ff", "/v1/lots?last=1&last=2", "/v1/lots?last=x",
                  "/v1/lots?limit=5x", "/v1/lots?limit=1001"):
         service.get(path, 400)
+    form = {"Content-Type": "multipart/form-data; boundary=x"}
+    assert "--data-binary" in service.post("/v1/pictures", b"--x--", 415, headers=form)["hint"]
 
 
 def test_headers_near_their_limit_never_leave_a_write_unanswered(lotmark, service):
