@@ -7,7 +7,8 @@ function setup(thread)
 end
 
 function init(arguments)
-    mode, token, run = arguments[1], arguments[2], arguments[3]
+    -- `packed` is how many of its line's modules a station looks up, in turn.
+    mode, run, packed, token = arguments[1], arguments[2], arguments[3], arguments[3 + number]
     line = string.sub("123456789ABCDEFG", number, number)
     sent = 0
 end
@@ -18,7 +19,7 @@ function request()
     local headers = {Authorization = "Bearer " .. token}
     sent = sent + 1
     if mode == "lookup" then
-        sent = sent % 9999
+        sent = math.max(sent % packed, 1) -- wrk drops the first request, so that one is not packed
         return wrk.format("GET", "/v1/items/" .. serial, headers)
     end
     headers["Content-Type"] = "application/json"

@@ -33,12 +33,12 @@ def pgbench(site, script):
     return float(re.search(r"tps = ([\d.]+)", output)[1])
 
 
-def load(service, mode, day, seconds=SECONDS):
+def load(service, mode, day, seconds=SECONDS, packed=0):
     """Requests a second, and their 99th percentile in ms."""
     output = subprocess.check_output(
         ["wrk", "-t", str(CLIENTS), "-c", str(CLIENTS), "-d", str(seconds), "-s",
-         pathlib.Path(__file__).with_name("scans.lua"), service.url, "--", mode,
-         service.token("operator"), str(day)], text=True)
+         pathlib.Path(__file__).with_name("scans.lua"), service.url, "--", mode, str(day),
+         str(packed), *service.stations], text=True)
     rate, slowest, errors = re.search(r"result (\S+) (\S+) (\d+)", output).groups()
     assert errors == "0", output
     return float(rate), float(slowest)
@@ -76,12 +76,16 @@ def run(options):
                     CREATE TABLE public.entry (id integer, at timestamptz)""")
         site.sql("VACUUM ANALYZE")
         service.token("admin")
+        service.stations = [site.one("token", "create", line, "--role", "operator")["token"]
+                            for line in LINES]
 
         peer, (rate, slowest) = pgbench(site, WRITE), load(service, "pack", 1)
         report("pack scans against pgbench's update and insert", rate / peer, "x", least=0.33,
                detail=f"{rate:.0f}/s, {peer:.0f}/s")
         report("their 99th percentile", slowest, "ms", most=30)
-        peer, (rate, _) = pgbench(site, READ), load(service, "lookup", 1)
+        [(packed,)] = site.sql("""SELECT min(count) FROM (SELECT count(box_id) FROM module
+                                  GROUP BY batch_id HAVING count(box_id) > 0) lines""")
+        peer, (rate, _) = pgbench(site, READ), load(service, "lookup", 1, packed=packed)
         report("lookups against pgbench's single-row read", rate / peer, "x", least=0.25,
                detail=f"{rate:.0f}/s, {peer:.0f}/s")
 
@@ -91,5 +95,6 @@ def run(options):
         report(f"memory after {rate * LONG_SECONDS:,.0f} more scans", after, "MB", most=100,
                detail=f"{before:.1f} MB before")
         rate, slowest = scan_beside_heavy_work(service)
-        report("99th percentile beside uploads and exports", slowest, "ms", detail=f"{rate:.0f}/s")
+        report("99th percentile beside uploads and exports", slowest, "ms", most=30,
+               detail=f"{rate:.0f}/s")
         site.run("db", "check")
