@@ -65,7 +65,8 @@ void lm_draw_label(cairo_t *pen, const lm_label *label)
 {
     for (size_t i = 0; i < label->design->count; i++) {
         const lm_part *part = &label->parts[i];
-        for (const lm_mark *mark = part->marks; mark != part->marks + part->count; mark++) {
+        for (size_t j = 0; j < part->count; j++) {
+            const lm_mark *mark = &part->marks[j];
             if (lm_mark_is_inverse(part, mark)) {
                 draw_inverse(pen, mark);
             } else {

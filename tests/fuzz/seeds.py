@@ -60,7 +60,9 @@ def template():
     pictures = [*(saved(image.convert(mode), "PNG") for mode in "1 L LA RGBA I;16".split()),
                 saved(image.quantize(4), "PNG", transparency=0),
                 *(saved(Image.new("1", size), "PNG") for size in [(1, 1), (4096, 1), (1, 4096)])]
-    return [*map(label, elements), *(logo + picture for picture in pictures)]
+    # The target takes the format from an input's length.
+    hidden = [label({**elements[0], "if": "empty"}) + b" " * count for count in range(4)]
+    return [*map(label, elements), *hidden, *(logo + picture for picture in pictures)]
 
 
 def text():
