@@ -45,6 +45,9 @@ static lm_status parse_socket(lm_printer_address *out, const char *uri, lm_error
     if (size == 0 || size >= sizeof out->host || (bracketed && host[size] != ']')) {
         return refuse(uri, "it has no host", error);
     }
+    if (bracketed && !memchr(host, ':', size)) {
+        return refuse(uri, "only an IPv6 address goes in brackets", error);
+    }
     const char *rest = host + size + bracketed;
     long port = USUAL_PORT;
     if (*rest == ':') {

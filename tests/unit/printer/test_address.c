@@ -32,6 +32,7 @@ static void a_wrong_address_is_explained(UNUSED_STATE)
         {"ipp://h/queue", "neither socket://"},
         {"socket://", "no host"},
         {"socket://[::1", "no host"},
+        {"socket://[%]", "only an IPv6 address"},
         {"socket://h:", "from 1 to 65535"},
         {"socket://h:0", "from 1 to 65535"},
         {"socket://h:65536", "from 1 to 65535"},
