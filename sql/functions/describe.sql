@@ -21,11 +21,12 @@ CREATE TYPE module_result AS (
     zbd boolean, factory text
 );
 
-CREATE VIEW described_module AS
-SELECT *, to_json(ROW('module', serial, customer_serial, state, model, date, lot, box, pallet,
-                      shipment, customer, reference, shipped_on, held, zbd,
-                      factory)::module_result) AS description
-FROM module_view;
+CREATE FUNCTION module_json(m module_view) RETURNS json
+LANGUAGE sql STABLE AS $$
+    SELECT to_json(ROW('module', m.serial, m.customer_serial, m.state, m.model, m.date, m.lot,
+                       m.box, m.pallet, m.shipment, m.customer, m.reference, m.shipped_on, m.held,
+                       m.zbd, m.factory)::module_result)
+$$;
 
 -- Two JSON objects as one. Unlike jsonb's ||, it keeps the order of the keys.
 CREATE FUNCTION joined(first json, second json) RETURNS json

@@ -144,28 +144,27 @@ LANGUAGE sql AS $$
                      ELSE 'if it came back, `lotmark return` records that' END)
 $$;
 
-CREATE FUNCTION require_alike(box container, arriving candidate[]) RETURNS void
+-- What keeps a module out of a box whose modules have the grade `zbd`, or NULL.
+CREATE FUNCTION objection(m candidate, box container, zbd boolean) RETURNS text
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN m.box_id IS NOT NULL OR m.shipment_id IS NOT NULL THEN 'elsewhere'
+                WHEN m.blocked THEN 'blocked'
+                WHEN m.model <> box.model THEN 'model'
+                WHEN m.zbd <> zbd THEN 'grade' END
+$$;
+
+CREATE FUNCTION refuse_unlike(m candidate, box container, first candidate) RETURNS void
 LANGUAGE plpgsql AS $$
-DECLARE
-    first candidate;
-    m candidate;
 BEGIN
-    SELECT serial, zbd INTO first.serial, first.zbd FROM candidate WHERE box_id = box.id LIMIT 1;
-    IF NOT FOUND THEN
-        first := arriving[1];
+    IF objection(m, box, first.zbd) = 'model' THEN
+        PERFORM fail('refused', format('%s is model %s, and box %s is for %s', m.serial, m.model,
+                                       box.name, box.model),
+                     format('open a box for it with `lotmark box open %s`', m.model));
     END IF;
-    FOREACH m IN ARRAY arriving LOOP
-        IF m.model <> box.model THEN
-            PERFORM fail('refused', format('%s is model %s, and box %s is for %s', m.serial,
-                                           m.model, box.name, box.model),
-                         format('open a box for it with `lotmark box open %s`', m.model));
-        ELSIF m.zbd <> first.zbd THEN
-            PERFORM fail('refused', format('%s is %s grade, unlike %s; box %s holds one grade',
-                                           m.serial, CASE WHEN m.zbd THEN 'ZBD' ELSE 'ordinary' END,
-                                           first.serial, box.name),
-                         'pack ZBD and ordinary modules in separate boxes');
-        END IF;
-    END LOOP;
+    PERFORM fail('refused', format('%s is %s grade, unlike %s; box %s holds one grade', m.serial,
+                                   CASE WHEN m.zbd THEN 'ZBD' ELSE 'ordinary' END, first.serial,
+                                   box.name),
+                 'pack ZBD and ordinary modules in separate boxes');
 END $$;
 
 -- The caller has locked the box and the modules. `added` were not in the box before, and `taken`
@@ -173,32 +172,44 @@ END $$;
 CREATE FUNCTION pack_box(box container, offered candidate[], OUT added text[], OUT taken bigint)
 LANGUAGE plpgsql AS $$
 DECLARE
-    arriving candidate[];
+    first candidate;
     blocked text[];
+    unlike candidate[];
     m candidate;
 BEGIN
+    SELECT serial, zbd INTO first.serial, first.zbd FROM candidate WHERE box_id = box.id LIMIT 1;
+    IF NOT FOUND THEN
+        first := offered[1];
+    END IF;
     added := '{}';
     FOREACH m IN ARRAY offered LOOP
-        IF m.box_id IS NULL AND m.shipment_id IS NULL THEN
-            arriving := arriving || m;
-            added := added || m.serial;
-        ELSIF m.box_id IS DISTINCT FROM box.id OR m.shipment_id IS NOT NULL THEN
+        IF m.box_id = box.id AND m.shipment_id IS NULL THEN
+            CONTINUE WHEN NOT m.blocked;
+            m.box_id := NULL; -- so that the objection is what blocks it
+        END IF;
+        added := added || m.serial;
+        CASE coalesce(objection(m, box, first.zbd), 'none')
+        WHEN 'elsewhere' THEN
             PERFORM refuse_elsewhere(module, 'take it out with `lotmark unpack` first')
             FROM module WHERE serial = m.serial;
-        END IF;
-        IF m.blocked THEN
+        WHEN 'blocked' THEN
             blocked := blocked || m.serial;
-        END IF;
+        WHEN 'model', 'grade' THEN
+            unlike := unlike || m;
+        WHEN 'none' THEN
+        END CASE;
     END LOOP;
     IF blocked IS NOT NULL THEN
         PERFORM require_free(blocked);
+    ELSIF cardinality(added) = 0 THEN
+        RETURN;
     END IF;
-    IF cardinality(added) > 0 THEN
-        taken := require_room(box, cardinality(added));
-        PERFORM require_alike(box, arriving);
-        UPDATE module SET state = 'packed', box_id = box.id WHERE serial = ANY (added);
-        PERFORM record_movement(record_event('pack', cardinality(added), box.id), added);
+    taken := require_room(box, cardinality(added));
+    IF unlike IS NOT NULL THEN
+        PERFORM refuse_unlike(unlike[1], box, first);
     END IF;
+    UPDATE module SET state = 'packed', box_id = box.id WHERE serial = ANY (added);
+    PERFORM record_movement(record_event('pack', cardinality(added), box.id), added);
 END $$;
 
 CREATE FUNCTION require_closed(box container) RETURNS void

@@ -37,16 +37,17 @@ BEGIN
     RETURN token_json(revoked);
 END $$;
 
--- A row for each digest, of NULLs unless it is that of a token in force. A service's connections
--- last, so this also picks up a change of time zone.
-CREATE FUNCTION authenticate(digests text[]) RETURNS TABLE (name text, role text)
-LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
+CREATE FUNCTION token_with(given_digest text) RETURNS SETOF token
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM token WHERE digest = given_digest AND revoked_at IS NULL
+$$;
+
+-- A service's connections last, so each request also picks up a change of time zone.
+CREATE FUNCTION authenticate(given_digest text, OUT name text, OUT role text)
+LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM use_factory_time();
-    RETURN QUERY SELECT t.name, t.role
-                 FROM unnest(digests) given
-                 LEFT JOIN LATERAL (SELECT * FROM token WHERE digest = given AND revoked_at IS NULL
-                                    LIMIT 1) t ON true;
+    SELECT t.name, t.role INTO name, role
+    FROM token_with(given_digest) t WHERE use_factory_time() IS NOT NULL;
 END $$;
 
 CREATE FUNCTION request_lock(actor text, key text) RETURNS bigint
@@ -75,19 +76,6 @@ BEGIN
                      'look at what was done, then send what is left with a new key');
     END IF;
     RETURN earlier.answer;
-END $$;
-
--- Claims the keys without waiting, and says of each whether its request is a new one.
-CREATE FUNCTION claim_new_requests(actors text[], keys text[]) RETURNS boolean[]
-LANGUAGE plpgsql AS $$
-DECLARE
-    claimed boolean[];
-BEGIN
-    FOR i IN 1..cardinality(keys) LOOP
-        claimed[i] := keys[i] = '' OR pg_try_advisory_xact_lock(request_lock(actors[i], keys[i]));
-    END LOOP;
-    RETURN ARRAY(SELECT mine AND (SELECT true FROM request WHERE actor = who AND key = given) IS NULL
-                 FROM unnest(claimed, actors, keys) sent (mine, who, given));
 END $$;
 
 CREATE FUNCTION store_answer(who text, given_key text, given_fingerprint text, given_answer text)

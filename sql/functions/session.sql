@@ -9,6 +9,7 @@ LANGUAGE sql AS $$
     SELECT set_config('search_path', 'lotmark_code, lotmark', false),
            set_config('DateStyle', 'ISO, YMD', false),
            set_config('jit', 'off', false),
+           set_config('default_transaction_isolation', 'read committed', false),
            lotmark_code.use_factory_time(),
            -- A commit waits for the disk, and for the disk of any synchronous standby.
            CASE WHEN current_setting('synchronous_commit') <> 'remote_apply'

@@ -39,14 +39,39 @@ BEGIN
     RETURN false;
 END $$;
 
+CREATE FUNCTION after_packing(s station, box container, serial text, taken bigint) RETURNS outcome
+LANGUAGE plpgsql AS $$
+BEGIN
+    s.strays := array_remove(s.strays, serial);
+    s.last_refused := false;
+    RETURN answer(s, 'ok', 'packed in ' || in_words(box, taken), serial,
+                  close_if_full(box, taken, cardinality(s.strays)));
+END $$;
+
 -- `capacities` is model -> modules in a box, from the catalog.
+CREATE FUNCTION open_box_at(s station, model text, capacities json) RETURNS station
+LANGUAGE plpgsql AS $$
+DECLARE
+    capacity integer := capacities ->> model;
+BEGIN
+    IF capacity IS NULL THEN
+        PERFORM fail('not_found', format('the service''s catalog has no model %s', model));
+    END IF;
+    s.box_id := open_container('box', model, capacity);
+    -- Strays may have filled whole boxes. The rest went into this one first.
+    IF cardinality(s.strays) > 0 THEN
+        s.strays := s.strays[cardinality(s.strays) / capacity * capacity + 1:];
+        UPDATE refusal SET box_id = s.box_id
+        WHERE station = s.name AND dismissed_at IS NULL AND box_id IS NULL AND stray = ANY (s.strays);
+    END IF;
+    RETURN s;
+END $$;
+
 CREATE FUNCTION scan_module(s station, wanted text, capacities json) RETURNS outcome
 LANGUAGE plpgsql AS $$
 DECLARE
     box container := lock_box(s.box_id);
     m candidate;
-    taken bigint;
-    closed boolean;
 BEGIN
     SELECT * INTO m FROM candidate WHERE serial = wanted FOR NO KEY UPDATE;
     IF m.box_id = box.id AND box.state <> 'shipped' THEN
@@ -54,23 +79,10 @@ BEGIN
         RETURN answer(s, 'repeat', 'already in ' || in_words(box), wanted, false);
     END IF;
     IF box.state IS DISTINCT FROM 'open' OR (box.model <> m.model AND places_taken(box) = 0) THEN
-        IF capacities -> m.model IS NULL THEN
-            PERFORM fail('not_found', format('the service''s catalog has no model %s', m.model));
-        END IF;
-        box := lock_box(open_container('box', m.model, (capacities ->> m.model)::integer));
-        s.box_id := box.id;
-        -- Strays may have filled whole boxes. The rest went into this one first.
-        IF cardinality(s.strays) > 0 THEN
-            s.strays := s.strays[cardinality(s.strays) / box.capacity * box.capacity + 1:];
-            UPDATE refusal SET box_id = box.id
-            WHERE station = s.name AND dismissed_at IS NULL AND box_id IS NULL
-              AND stray = ANY (s.strays);
-        END IF;
+        s := open_box_at(s, m.model, capacities);
+        box := lock_box(s.box_id);
     END IF;
-    taken := (pack_box(box, ARRAY[m])).taken;
-    s.strays := array_remove(s.strays, wanted);
-    closed := close_if_full(box, taken, cardinality(s.strays));
-    RETURN answer(s, 'ok', 'packed in ' || in_words(box, taken), wanted, closed);
+    RETURN after_packing(s, box, wanted, (pack_box(box, ARRAY[m])).taken);
 END $$;
 
 -- Scanning an open box goes on with it, such as one that the last shift left.
@@ -249,6 +261,19 @@ BEGIN
     RETURN CASE WHEN at BETWEEN '2020-01-01' AND clock_timestamp() THEN at END;
 END $$;
 
+CREATE FUNCTION conclude_scan(done outcome, code text, hint text, item json) RETURNS json
+LANGUAGE plpgsql AS $$
+DECLARE
+    s station := done.station;
+BEGIN
+    IF done.closed THEN
+        s.strays := '{}';
+    END IF;
+    RETURN joined(to_json(ROW(done.verdict, done.id, done.message, code, hint, done.closed,
+                              item)::scan_result),
+                  save_station(s));
+END $$;
+
 -- `scan` has station, mode, text, key (or `problem`, why the text has none), is_serial, at, queued,
 -- to and ref. A refusal is an answer too, so that the station is still heard.
 CREATE FUNCTION station_scan(scan jsonb, capacities json,
@@ -286,35 +311,8 @@ BEGIN
         s := done.station;
         s.last_refused := s.mode = 'pack' AND key IS DISTINCT FROM 'CMD.UNDO';
     END;
-    IF done.closed THEN
-        s.strays := '{}';
-    END IF;
-    RETURN joined(to_json(ROW(done.verdict, done.id, done.message, code, nullif(hint, ''),
-                              done.closed, found_item)::scan_result),
-                  save_station(s));
-END $$;
-
--- Takes the scans of several requests in one transaction, and gives a row for each. `keys` has ''
--- where a request has none, and `form` turns a result into the answer that is stored under its key.
---
--- One that has been sent before gets NULL. A wait for a lock fails them all, so that they can be
--- sent singly and only those that need the lock are kept waiting.
-CREATE FUNCTION station_scans(scans jsonb[], actors text[], keys text[], fingerprints text[],
-                              form text, capacities json) RETURNS SETOF text
-LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET enable_seqscan = off
-SET lock_timeout = '100ms' AS $$
-DECLARE
-    fresh boolean[] := claim_new_requests(actors, keys);
-    results text[];
-BEGIN
-    FOR i IN 1..cardinality(scans) LOOP
-        results[i] := CASE WHEN fresh[i] THEN station_scan(scans[i], capacities, actors[i]) END;
-        RETURN NEXT results[i];
-    END LOOP;
-    INSERT INTO request (actor, key, fingerprint, answer)
-    SELECT actor, key, fingerprint, format(form, result)
-    FROM unnest(actors, keys, fingerprints, results) sent (actor, key, fingerprint, result)
-    WHERE key <> '' AND result IS NOT NULL;
+    done.station := s;
+    RETURN conclude_scan(done, code, nullif(hint, ''), found_item);
 END $$;
 
 CREATE FUNCTION station_heartbeat(wanted text, new_mode text, waiting integer) RETURNS json

@@ -16,7 +16,7 @@ BEGIN
             FROM module WHERE serial = after);
     END IF;
     OPEN results NO SCROLL FOR EXECUTE format(
-        'SELECT description FROM described_module m WHERE %s ORDER BY m.batch_id, m.serial LIMIT %L',
+        'SELECT module_json(m) FROM module_view m WHERE %s ORDER BY m.batch_id, m.serial LIMIT %L',
         condition, most);
 END $$;
 

@@ -104,8 +104,9 @@ static bool share_lookup(lm_buffer *out, const lm_call *call)
 static lm_status look_up_modules(lm_rows **results, lm_session *session,
                                  const lm_shared_calls *calls, lm_error *error)
 {
-    return lm_db_query(session->db, results, "SELECT look_up_modules($1)",
-                       LM_PARAMETERS(calls->values.data), error);
+    return lm_db_query(session->db, results, "SELECT * FROM look_up_together($1, $2, $3)",
+                       LM_PARAMETERS(calls->digests.data, calls->roles.data, calls->values.data),
+                       error);
 }
 
 const lm_operation lm_op_lookup = {

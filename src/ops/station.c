@@ -120,11 +120,12 @@ static lm_status take_scans(lm_rows **results, lm_session *session, const lm_sha
     lm_catalog_write_capacities(&capacities, session->catalog, false);
     lm_status status = lm_buffer_status(&capacities, error);
     if (status == LM_OK) {
-        status =
-            lm_db_query(session->db, results, "SELECT station_scans($1, $2, $3, $4, $5, $6)",
-                        LM_PARAMETERS(calls->values.data, calls->actors.data, calls->keys.data,
-                                      calls->fingerprints.data, LM_STORED_RESULT, capacities.data),
-                        error);
+        status = lm_db_query(
+            session->db, results, "SELECT * FROM scan_together($1, $2, $3, $4, $5, $6, $7)",
+            LM_PARAMETERS(calls->digests.data, calls->roles.data, calls->values.data,
+                          calls->keys.data, calls->fingerprints.data, LM_STORED_RESULT,
+                          capacities.data),
+            error);
     }
     lm_buffer_free(&capacities);
     return status;

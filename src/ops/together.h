@@ -14,10 +14,11 @@ enum {
     LM_MOST_TOGETHER = 32
 };
 
-/* SQL arrays, each with an element for every call. */
+/* SQL arrays: the roles that will do, and then an element for each call. */
 typedef struct lm_shared_calls {
+    lm_buffer roles;
+    lm_buffer digests; /* of their tokens */
     lm_buffer values;
-    lm_buffer actors;
     lm_buffer keys; /* "" for a request that has none */
     lm_buffer fingerprints;
 } lm_shared_calls;
@@ -30,7 +31,7 @@ typedef struct lm_sharing {
      */
     bool (*write)(lm_buffer *out, const lm_call *call);
 
-    /* Gives a row for each call: its one result, or NULL if it was left alone. */
+    /* One statement, whose rows are a call's place from 1, its token's name and its one result. */
     lm_status (*run)(lm_rows **results, lm_session *session, const lm_shared_calls *calls,
                      lm_error *error);
 } lm_sharing;
@@ -43,7 +44,7 @@ typedef struct lm_share {
 
     lm_buffer actor;  /* the token's name */
     lm_buffer result; /* empty if there is none */
-    lm_error *error;  /* set only if the call failed and may have been stored even so */
+    lm_error *error;  /* set only if the database is away, or was lost during the call */
 } lm_share;
 
 /* False if the call must run alone. `key->secret` is its token. Free the share in either case. */

@@ -20,44 +20,28 @@ const char *lm_token_digest(char out[LM_DIGEST_SIZE], const char *token)
     return lm_digest(out, token, strlen(token));
 }
 
-lm_status lm_token_holders(lm_rows **holders, lm_session *session, const lm_buffer *digests,
-                           lm_error *error)
-{
-    *holders = NULL;
-    lm_db *db;
-    lm_status status = lm_buffer_status(digests, error);
-    if (status == LM_OK && (status = lm_session_db(&db, session, error)) == LM_OK) {
-        status = lm_db_query(db, holders, "SELECT * FROM authenticate($1)",
-                             LM_PARAMETERS(digests->data), error);
-    }
-    return status;
-}
-
-lm_status lm_token_holder(lm_buffer *name, lm_role *role, const lm_rows *holders, size_t row,
-                          lm_error *error)
-{
-    if (!lm_rows_text(holders, row, 0)) {
-        return lm_fail_hint(error, LM_FORBIDDEN, "an admin makes one with `lotmark token create`",
-                            "the token is unknown, or has been revoked");
-    }
-    lm_buffer_add_text(name, lm_rows_text(holders, row, 0));
-    return name->failed ? lm_fail_memory(error)
-                        : lm_role_parse(role, lm_rows_text(holders, row, 1), error);
-}
-
 lm_status lm_token_check(lm_buffer *name, lm_role *role, lm_session *session, const char *token,
                          lm_error *error)
 {
     char digest[LM_DIGEST_SIZE];
-    lm_buffer digests = {0};
-    lm_db_array_add(&digests, lm_token_digest(digest, token));
-    lm_rows *holders;
-    lm_status status = lm_token_holders(&holders, session, &digests, error);
+    lm_token_digest(digest, token);
+    lm_db *db;
+    lm_rows *rows = NULL;
+    lm_status status = lm_session_db(&db, session, error);
     if (status == LM_OK) {
-        status = lm_token_holder(name, role, holders, 0, error);
+        status =
+            lm_db_query(db, &rows, "SELECT * FROM authenticate($1)", LM_PARAMETERS(digest), error);
     }
-    lm_rows_free(holders);
-    lm_buffer_free(&digests);
+    if (status == LM_OK && !lm_rows_text(rows, 0, 0)) {
+        status = lm_fail_hint(error, LM_FORBIDDEN, "an admin makes one with `lotmark token create`",
+                              "the token is unknown, or has been revoked");
+    }
+    if (status == LM_OK) {
+        lm_buffer_add_text(name, lm_rows_text(rows, 0, 0));
+        status = name->failed ? lm_fail_memory(error)
+                              : lm_role_parse(role, lm_rows_text(rows, 0, 1), error);
+    }
+    lm_rows_free(rows);
     return status;
 }
 

@@ -7,57 +7,35 @@
 #include <unistd.h>
 
 enum {
-    /* With two, one is worked on while the other waits for the disk. More only makes them smaller.
+    /* Fewer convoys are larger, and so cheaper. But one can write while another waits for the disk.
      */
-    CONVOYS_AT_ONCE = 2,
+    READING_DRIVERS = 1,
+    WRITING_DRIVERS = 2,
+    ENOUGH_RIDERS = 6, /* to leave while another convoy is under way */
     PATIENCE_SECONDS = 1,
 };
 
 typedef struct rider {
     lm_share *share;
-    sem_t called; /* to lead, or because its convoy is back */
-    bool leads;
-    struct rider *next;
+    sem_t back;
+    struct rider *next; /* in the queue, and then in its convoy */
 } rider;
 
-/* Of one operation. */
-typedef struct queue {
+/* The queue of one operation, in a list of them. */
+typedef struct lm_convoys {
     const lm_operation *operation;
     lm_pool *pool;
+    pthread_t drivers[WRITING_DRIVERS];
+    size_t driver_count;
+    struct lm_convoys *next;
+
     pthread_mutex_t lock;
-    int under_way;
+    pthread_cond_t due;
     rider *waiting; /* the earliest first */
+    size_t waiting_count;
+    int under_way;
+    bool closing;
 } queue;
-
-struct lm_convoys {
-    size_t count;
-    queue lines[];
-};
-
-lm_convoys *lm_convoys_new(lm_pool *pool)
-{
-    size_t room = 0;
-    for (const lm_operation *const *operation = lm_operations; *operation; operation++) {
-        room += (*operation)->sharing != NULL;
-    }
-    lm_convoys *convoys = calloc(1, sizeof *convoys + room * sizeof(queue));
-    for (const lm_operation *const *operation = lm_operations; convoys && *operation; operation++) {
-        if ((*operation)->sharing) {
-            queue *line = &convoys->lines[convoys->count++];
-            *line = (queue){.operation = *operation, .pool = pool};
-            pthread_mutex_init(&line->lock, NULL);
-        }
-    }
-    return convoys;
-}
-
-void lm_convoys_free(lm_convoys *convoys)
-{
-    for (size_t i = 0; convoys && i < convoys->count; i++) {
-        pthread_mutex_destroy(&convoys->lines[i].lock);
-    }
-    free(convoys);
-}
 
 /* Where the list points at `wanted`, or else its end. */
 static rider **place_of(queue *line, const rider *wanted)
@@ -69,87 +47,143 @@ static rider **place_of(queue *line, const rider *wanted)
     return link;
 }
 
-static rider *take_first(queue *line)
+static bool is_due(const queue *line)
 {
+    return line->waiting_count >= (line->under_way ? ENOUGH_RIDERS : 1);
+}
+
+/* Takes the next convoy off the queue, once it is due. NULL when the queue is closing. */
+static rider *await_convoy(queue *line)
+{
+    while (!line->closing && !is_due(line)) {
+        pthread_cond_wait(&line->due, &line->lock);
+    }
     rider *first = line->waiting;
-    line->waiting = first ? first->next : NULL;
+    rider **end = &first;
+    for (size_t count = 0; *end && count < LM_MOST_TOGETHER; count++) {
+        end = &(*end)->next;
+        line->waiting_count--;
+    }
+    line->waiting = *end;
+    *end = NULL;
     return first;
 }
 
-/* Convoys that are stuck must not hold up everyone, so a rider that nobody has taken gives up. */
-static void wait_to_be_called(queue *line, rider *self)
+static void make_trip(const queue *line, const rider *first)
+{
+    lm_share *shares[LM_MOST_TOGETHER];
+    size_t count = 0;
+    for (const rider *member = first; member; member = member->next) {
+        shares[count++] = member->share;
+    }
+    lm_session *session;
+    if (lm_pool_take(&session, line->pool, LM_LANE_CONVOY, NULL) == LM_OK) {
+        lm_operation_run_together(line->operation, session, shares, count);
+        lm_pool_give(line->pool, LM_LANE_CONVOY, session);
+    }
+}
+
+/* It wakes only the first rider, who wakes the next, so that the database is not kept waiting. */
+static void *drive(void *context)
+{
+    queue *line = context;
+    pthread_mutex_lock(&line->lock);
+    for (rider *first; (first = await_convoy(line));) {
+        line->under_way++;
+        pthread_mutex_unlock(&line->lock);
+        make_trip(line, first);
+        sem_post(&first->back);
+        pthread_mutex_lock(&line->lock);
+        line->under_way--;
+    }
+    pthread_mutex_unlock(&line->lock);
+    return NULL;
+}
+
+/* Convoys that are stuck must not hold up everyone, so a rider that none has taken gives up. */
+static bool wait_for_return(queue *line, rider *self)
 {
     struct timespec deadline;
     clock_gettime(CLOCK_REALTIME, &deadline);
     deadline.tv_sec += PATIENCE_SECONDS;
-    if (TEMP_FAILURE_RETRY(sem_timedwait(&self->called, &deadline)) == 0) {
-        return;
+    if (TEMP_FAILURE_RETRY(sem_timedwait(&self->back, &deadline)) == 0) {
+        return true;
     }
     pthread_mutex_lock(&line->lock);
     rider **place = place_of(line, self);
     bool taken = !*place;
-    *place = taken ? NULL : self->next;
+    if (!taken) {
+        *place = self->next;
+        line->waiting_count--;
+    }
     pthread_mutex_unlock(&line->lock);
-    if (taken) {
-        TEMP_FAILURE_RETRY(sem_wait(&self->called));
-    }
-}
-
-static void pass_the_lead_on(queue *line)
-{
-    pthread_mutex_lock(&line->lock);
-    rider *next = take_first(line);
-    line->under_way -= !next;
-    pthread_mutex_unlock(&line->lock);
-    if (next) {
-        next->leads = true;
-        sem_post(&next->called);
-    }
-}
-
-static void lead(queue *line, lm_share *own)
-{
-    rider *riders[LM_MOST_TOGETHER] = {NULL};
-    lm_share *shares[LM_MOST_TOGETHER] = {own};
-    size_t count = 1;
-    lm_session *session;
-    if (lm_pool_take(&session, line->pool, LM_LANE_QUICK, own->error) == LM_OK) {
-        pthread_mutex_lock(&line->lock);
-        for (; count < LM_MOST_TOGETHER && (riders[count] = take_first(line)); count++) {
-            shares[count] = riders[count]->share;
-        }
-        pthread_mutex_unlock(&line->lock);
-        lm_operation_run_together(line->operation, session, shares, count);
-        lm_pool_give(line->pool, LM_LANE_QUICK, session);
-    }
-    pass_the_lead_on(line);
-    for (size_t i = 1; i < count; i++) {
-        sem_post(&riders[i]->called);
-    }
+    return taken && TEMP_FAILURE_RETRY(sem_wait(&self->back)) == 0;
 }
 
 void lm_convoy_ride(lm_convoys *convoys, const lm_operation *operation, lm_share *share)
 {
-    queue *line = convoys->lines;
+    queue *line = convoys;
     while (line->operation != operation) {
-        line++;
+        line = line->next;
     }
     rider self = {.share = share};
-    sem_init(&self.called, 0, 0);
+    sem_init(&self.back, 0, 0);
     pthread_mutex_lock(&line->lock);
-    bool must_wait = line->under_way >= CONVOYS_AT_ONCE;
-    if (must_wait) {
-        *place_of(line, NULL) = &self;
-    } else {
-        line->under_way++;
-    }
+    *place_of(line, NULL) = &self;
+    line->waiting_count++;
+    bool due = is_due(line);
     pthread_mutex_unlock(&line->lock);
+    if (due) {
+        pthread_cond_signal(&line->due);
+    }
+    if (wait_for_return(line, &self) && self.next) {
+        sem_post(&self.next->back);
+    }
+    sem_destroy(&self.back);
+}
 
-    if (must_wait) {
-        wait_to_be_called(line, &self);
+static bool add_queue(lm_convoys **list, const lm_operation *operation, lm_pool *pool)
+{
+    queue *line = malloc(sizeof *line);
+    if (!line) {
+        return false;
     }
-    if (!must_wait || self.leads) {
-        lead(line, share);
+    *line = (queue){.operation = operation, .pool = pool, .next = *list};
+    *list = line;
+    pthread_mutex_init(&line->lock, NULL);
+    pthread_cond_init(&line->due, NULL);
+    size_t wanted = operation->needs & LM_WRITES ? WRITING_DRIVERS : READING_DRIVERS;
+    while (line->driver_count < wanted &&
+           pthread_create(&line->drivers[line->driver_count], NULL, drive, line) == 0) {
+        line->driver_count++;
     }
-    sem_destroy(&self.called);
+    return line->driver_count == wanted;
+}
+
+lm_status lm_convoys_start(lm_convoys **out, lm_pool *pool, lm_error *error)
+{
+    *out = NULL;
+    for (const lm_operation *const *operation = lm_operations; *operation; operation++) {
+        if ((*operation)->sharing && !add_queue(out, *operation, pool)) {
+            return lm_fail_memory(error);
+        }
+    }
+    return LM_OK;
+}
+
+void lm_convoys_free(lm_convoys *convoys)
+{
+    for (queue *line = convoys, *next; line; line = next) {
+        pthread_mutex_lock(&line->lock);
+        line->closing = true;
+        pthread_cond_broadcast(&line->due);
+        pthread_mutex_unlock(&line->lock);
+        for (size_t i = 0; i < line->driver_count; i++) {
+            pthread_join(line->drivers[i], NULL);
+        }
+        pthread_cond_destroy(&line->due);
+        pthread_mutex_destroy(&line->lock);
+        next = line->next;
+        free(line);
+    }
 }

@@ -13,6 +13,7 @@ static const struct {
     int wait_seconds;
 } plans[LM_LANES] = {
     [LM_LANE_QUICK] = {LARGEST_LANE, 10},
+    [LM_LANE_CONVOY] = {3, 10},
     [LM_LANE_HEAVY] = {4, 60},
     [LM_LANE_WAITING] = {8, 10},
 };

@@ -7,6 +7,7 @@
 /* Each lane has sessions of its own, so long work can never take those that scans need. */
 typedef enum lm_lane {
     LM_LANE_QUICK,
+    LM_LANE_CONVOY,  /* one for each driver */
     LM_LANE_HEAVY,   /* pictures, files and recalls */
     LM_LANE_WAITING, /* printers */
     LM_LANES,

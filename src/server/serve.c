@@ -128,8 +128,8 @@ static lm_status start(running *self, lm_call *call, lm_error *error)
     if (status == LM_OK) {
         status = lm_pool_new(&service->pool, session, error);
     }
-    if (status == LM_OK && !(service->convoys = lm_convoys_new(service->pool))) {
-        status = lm_fail_memory(error);
+    if (status == LM_OK) {
+        status = lm_convoys_start(&service->convoys, service->pool, error);
     }
     if (status == LM_OK) {
         status = start_daemon(self, listener, tls, error);

@@ -25,6 +25,7 @@ struct lm_db {
     bool wants_writable;
     bool refused_write;
     bool deadlocked;
+    bool in_doubt;
     bool hung;
     bool unreplicated; /* the last commit stopped waiting for its synchronous standby */
 };

@@ -70,6 +70,9 @@ void lm_db_rollback(lm_db *db);
 /* Whether the last failure was a deadlock, after which the transaction may simply run again. */
 bool lm_db_deadlocked(const lm_db *db);
 
+/* Whether the last statement, though it failed, may have been committed. */
+bool lm_db_in_doubt(const lm_db *db);
+
 /* Adds an element to the array literal in `array`, which is complete after every call. */
 void lm_db_array_add(lm_buffer *array, const char *element);
 

@@ -68,6 +68,7 @@ static lm_status explain_loss(const lm_db *db, const PGresult *result, lm_error 
 
 lm_status lm_db_check(lm_db *db, const PGresult *result, lm_error *error)
 {
+    db->in_doubt = db->unreplicated;
     if (db->unreplicated) {
         db->unreplicated = false;
         return lm_fail_hint(error, LM_UNREACHABLE,
@@ -88,6 +89,7 @@ lm_status lm_db_check(lm_db *db, const PGresult *result, lm_error *error)
                             field(result, PG_DIAG_MESSAGE_PRIMARY));
     }
     bool lost = !*state || PQstatus(db->connection) != CONNECTION_OK;
+    db->in_doubt = lost;
     return lost && strcmp(state, SQLSTATE_DISK_FULL) != 0 ? explain_loss(db, result, error)
                                                           : explain(state, result, error);
 }

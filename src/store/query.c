@@ -134,3 +134,8 @@ bool lm_db_deadlocked(const lm_db *db)
 {
     return db->deadlocked;
 }
+
+bool lm_db_in_doubt(const lm_db *db)
+{
+    return db->in_doubt;
+}

@@ -3,6 +3,7 @@ import concurrent.futures
 import pathlib
 import random
 import re
+import statistics
 import subprocess
 
 from bench.measure import new_site, report
@@ -10,10 +11,13 @@ from support import postgres
 from support.service import serving
 
 CLIENTS = 16
+THREADS = 2
 LINES = "123456789ABCDEFG"
-SECONDS = 10
+ROUNDS = 5
+SECONDS = 4
 LONG_SECONDS = 60
-DAYS = 5  # a day's lots for each short run, and three for the long one
+LONG_DAY = ROUNDS + 2  # each short run packs a day's lots, and the long one those from here on
+DAYS = LONG_DAY + 2
 
 WRITE = """\\set id random(1, 100000)
 BEGIN;
@@ -27,16 +31,17 @@ SELECT * FROM public.account WHERE id = :id;
 
 
 def pgbench(site, script):
-    output = subprocess.run([postgres.BIN / "pgbench", "-n", "-c", str(CLIENTS), "-j", "2", "-T",
-                             str(SECONDS), "-f", "-", site.connection], input=script, text=True,
-                            capture_output=True, check=True).stdout
+    output = subprocess.run([postgres.BIN / "pgbench", "-n", "-c", str(CLIENTS), "-j", str(THREADS),
+                             "-T", str(SECONDS), "-f", "-", site.connection], input=script,
+                            text=True, capture_output=True, check=True).stdout
     return float(re.search(r"tps = ([\d.]+)", output)[1])
 
 
 def load(service, mode, day, seconds=SECONDS, packed=0):
     """Requests a second, and their 99th percentile in ms."""
+    threads = CLIENTS if mode == "pack" else THREADS  # a station must keep to its connection
     output = subprocess.check_output(
-        ["wrk", "-t", str(CLIENTS), "-c", str(CLIENTS), "-d", str(seconds), "-s",
+        ["wrk", "-t", str(threads), "-c", str(CLIENTS), "-d", str(seconds), "-s",
          pathlib.Path(__file__).with_name("scans.lua"), service.url, "--", mode, str(day),
          str(packed), *service.stations], text=True)
     rate, slowest, errors = re.search(r"result (\S+) (\S+) (\d+)", output).groups()
@@ -52,7 +57,7 @@ def megabytes(service):
 def scan_beside_heavy_work(service):
     picture = b"P5 4000 3000 255 " + random.Random(1).randbytes(4000 * 3000)
     with concurrent.futures.ThreadPoolExecutor() as pool:
-        scans = pool.submit(load, service, "pack", 2)
+        scans = pool.submit(load, service, "pack", ROUNDS + 1, 3 * SECONDS)
 
         def repeat(*request):
             while not scans.done():
@@ -63,6 +68,17 @@ def scan_beside_heavy_work(service):
         for work in heavy:
             work.result()
     return scans.result()
+
+
+def compare(what, least, theirs, ours):
+    """Takes turns with pgbench, as the machine's speed drifts. Returns the worst percentile."""
+    rounds = [(theirs(), *ours(turn)) for turn in range(ROUNDS)]
+    ratios = [rate / peer for peer, rate, _ in rounds]
+    peers, rates, percentiles = zip(*rounds)
+    report(what, statistics.median(ratios), "x", least=least,
+           detail=f"{statistics.median(rates):.0f}/s, {statistics.median(peers):.0f}/s; "
+                  f"rounds from {min(ratios):.2f} to {max(ratios):.2f}")
+    return max(percentiles)
 
 
 def run(options):
@@ -79,18 +95,17 @@ def run(options):
         service.stations = [site.one("token", "create", line, "--role", "operator")["token"]
                             for line in LINES]
 
-        peer, (rate, slowest) = pgbench(site, WRITE), load(service, "pack", 1)
-        report("pack scans against pgbench's update and insert", rate / peer, "x", least=0.33,
-               detail=f"{rate:.0f}/s, {peer:.0f}/s")
-        report("their 99th percentile", slowest, "ms", most=30)
+        slowest = compare("pack scans against pgbench's update and insert", 0.33,
+                          lambda: pgbench(site, WRITE),
+                          lambda turn: load(service, "pack", turn + 1))
+        report("their 99th percentile, in the worst round", slowest, "ms", most=30)
         [(packed,)] = site.sql("""SELECT min(count) FROM (SELECT count(box_id) FROM module
                                   GROUP BY batch_id HAVING count(box_id) > 0) lines""")
-        peer, (rate, _) = pgbench(site, READ), load(service, "lookup", 1, packed=packed)
-        report("lookups against pgbench's single-row read", rate / peer, "x", least=0.25,
-               detail=f"{rate:.0f}/s, {peer:.0f}/s")
+        compare("lookups against pgbench's single-row read", 0.25, lambda: pgbench(site, READ),
+                lambda turn: load(service, "lookup", turn + 1, packed=packed))
 
         before = megabytes(service)
-        rate, _ = load(service, "pack", 3, LONG_SECONDS)
+        rate, _ = load(service, "pack", LONG_DAY, LONG_SECONDS)
         after = megabytes(service)
         report(f"memory after {rate * LONG_SECONDS:,.0f} more scans", after, "MB", most=100,
                detail=f"{before:.1f} MB before")
