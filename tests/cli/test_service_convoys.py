@@ -121,6 +121,17 @@ def test_two_that_want_one_module_or_one_place(lotmark, service, together):
     lotmark.run("db", "check")
 
 
+def test_two_stations_may_fill_one_box(lotmark, service, together):
+    serials = lotmark.modules(3)
+    box = lotmark.box(serials[0])
+    for station in "ab":
+        service.ask(*scan(station, box), status=200)
+    answers = together(*[(scan(*sent), {}) for sent in zip("ab", serials[1:])])
+    assert sorted(answer.json["box"]["count"] for answer in answers) == [2, 3]
+    for station, serial in zip("ab", serials[1:]):
+        assert [event["station"] for event in lotmark.look(serial)["history"][1:]] == [station]
+
+
 def stock(site):
     """Modules of two models and two grades, with some that cannot be packed."""
     serials = site.modules(40)
