@@ -1,23 +1,17 @@
 /* Running a request's operation, as its token's holder, on a session from the pool. */
-#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include "base/secret.h"
 #include "ops/names.h"
 #include "ops/once.h"
 #include "ops/token.h"
+#include "server/humble.h"
 #include "server/limits.h"
 #include "server/request.h"
 
 #define BEARER "Bearer "
-
-enum {
-    HEAVY_NICENESS = 10
-};
 
 typedef struct job {
     lm_request *request;
@@ -161,7 +155,7 @@ static lm_status name_station(lm_buffer *station, const lm_request *request, lm_
     return status;
 }
 
-static void *run_job(void *context)
+static void run_job(void *context)
 {
     job *work = context;
     lm_request *request = work->request;
@@ -179,16 +173,6 @@ static void *run_job(void *context)
                       lm_db_is_alive(session->db);
     request->retry = !is_settled &&
                      (status == LM_UNREACHABLE || status == LM_NO_MEMORY || status == LM_INTERNAL);
-    return NULL;
-}
-
-/* A thread cannot take its niceness back, so heavy work has one of its own. */
-static void *run_job_humbly(void *context)
-{
-    setpriority(PRIO_PROCESS, (id_t)gettid(), HEAVY_NICENESS);
-    run_job(context);
-    malloc_trim(0);
-    return NULL;
 }
 
 static lm_lane lane_of(const lm_request *request)
@@ -276,9 +260,8 @@ static void run_alone(lm_request *request)
         work.session->role = request->role;
         work.session->actor = request->actor.data;
         work.session->peer = station.data;
-        pthread_t thread;
-        if (lane == LM_LANE_HEAVY && pthread_create(&thread, NULL, run_job_humbly, &work) == 0) {
-            pthread_join(thread, NULL);
+        if (lane == LM_LANE_HEAVY) {
+            lm_run_humbly(run_job, &work, &request->service->urgent);
         } else {
             run_job(&work);
         }
@@ -293,8 +276,10 @@ static void run_alone(lm_request *request)
 
 void lm_request_execute(lm_request *request)
 {
-    bool may_share = request->operation->sharing && !*request->folder && bearer_token(request);
-    if (!may_share || !run_in_convoy(request)) {
+    bool urgent = request->operation->sharing && lane_of(request) == LM_LANE_QUICK;
+    request->service->urgent += urgent;
+    if (!(urgent && bearer_token(request) && run_in_convoy(request))) {
         run_alone(request);
     }
+    request->service->urgent -= urgent;
 }

@@ -17,6 +17,7 @@ typedef struct lm_service {
     lm_metrics *metrics;
     lm_watch watch;
     atomic_int active; /* requests under way */
+    atomic_int urgent; /* the scans and lookups among them */
     atomic_bool stopping;
     atomic_bool database_away; /* as the courier last found */
     lm_log *log;
