@@ -33,7 +33,7 @@ typedef struct lm_session_options {
     const char *station;  /* LOTMARK_STATION: where, in the history; or else the host name */
     const char *server;   /* LOTMARK_SERVER: a service's URL, to use in place of a database */
     const char *token;    /* LOTMARK_TOKEN: for that service */
-    const char *ca_file; /* LOTMARK_CA_FILE: who signed its certificate, if not a known authority */
+    const char *ca_file;  /* LOTMARK_CA_FILE: the authorities to trust, in place of the system's */
 } lm_session_options;
 
 /* Where an operation's output goes. Any member may be NULL. `json` is one line, ended by a NUL. */

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/home.h"
+#include "base/spool.h"
 
 enum {
     READ_CHUNK = 1 << 16,
@@ -60,8 +60,7 @@ lm_status lm_file_read(lm_buffer *out, const char *path, size_t limit, lm_error 
 
 lm_status lm_make_temporary_folder(char out[PATH_MAX], lm_error *error)
 {
-    const char *parent = lm_setting(NULL, "TMPDIR");
-    snprintf(out, PATH_MAX, "%s/lotmark.XXXXXX", parent ? parent : "/tmp");
+    snprintf(out, PATH_MAX, "%s/lotmark.XXXXXX", lm_spool_folder());
     if (!mkdtemp(out)) {
         lm_error_system(error, "create the folder", out);
         *out = '\0';
@@ -147,6 +146,22 @@ lm_status lm_output_write(lm_output *output, const void *bytes, size_t size, lm_
         return lm_fail_system(error, "write", output->path);
     }
     return LM_OK;
+}
+
+lm_status lm_output_copy(lm_output *output, int spool, lm_error *error)
+{
+    char chunk[READ_CHUNK];
+    for (off_t offset = 0;;) {
+        ssize_t size = pread(spool, chunk, sizeof chunk, offset);
+        if (size <= 0) {
+            return size == 0 ? LM_OK : lm_fail_system(error, "read", "a temporary file");
+        }
+        lm_status status = lm_output_write(output, chunk, (size_t)size, error);
+        if (status != LM_OK) {
+            return status;
+        }
+        offset += size;
+    }
 }
 
 lm_status lm_output_commit(lm_output *output, lm_error *error)

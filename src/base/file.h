@@ -32,6 +32,9 @@ typedef struct lm_output {
 lm_status lm_output_open(lm_output *output, const char *path, lm_error *error);
 lm_status lm_output_write(lm_output *output, const void *bytes, size_t size, lm_error *error);
 
+/* Writes all of the temporary file that `spool` is open on, from its start. */
+lm_status lm_output_copy(lm_output *output, int spool, lm_error *error);
+
 /* Reports any write error and puts the file in place. It releases `output` either way. */
 lm_status lm_output_commit(lm_output *output, lm_error *error);
 

@@ -18,7 +18,7 @@ const lm_parameter global_parameters[] = {
     {"json", LM_FLAG, 0, NULL, "print JSON Lines, one object for each result", 0},
     {"db", LM_TEXT, 0, "CONNECTION", "a PostgreSQL server, not the private one (LOTMARK_DB)", 0},
     {"server", LM_TEXT, 0, "URL", "a Lotmark service, with LOTMARK_TOKEN (LOTMARK_SERVER)", 0},
-    {"ca_file", LM_PATH, 0, "FILE", "who signed the service's certificate (LOTMARK_CA_FILE)", 0},
+    {"ca_file", LM_PATH, 0, "FILE", "the only authorities to trust for TLS (LOTMARK_CA_FILE)", 0},
     {"catalog", LM_PATH, 0, "FILE", "the site's own models and schemes (LOTMARK_CATALOG)", 0},
     {"encoding", LM_TEXT, 0, "NAME", "of text files, if it cannot be told (LOTMARK_ENCODING)", 0},
     {"user", LM_TEXT, 0, "NAME", "who, in the history; your login name (LOTMARK_USER)", 0},

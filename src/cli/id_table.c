@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/spool.h"
 #include "serial/scan_text.h"
 #include "table/reader.h"
 
@@ -90,15 +91,16 @@ static lm_status copy_lines(FILE *copy, const char *first, lm_line_reader *lines
 lm_status id_table_read(const lm_headings *headings, const char *first, lm_line_reader *lines,
                         id_handler handle, void *context, lm_error *error)
 {
-    FILE *copy = tmpfile();
-    if (!copy) {
-        return lm_fail_system(error, "keep a copy of", "standard input");
+    FILE *copy;
+    lm_status status = lm_spool_open_stream(&copy, error);
+    if (status != LM_OK) {
+        return status;
     }
     char path[sizeof "/proc/self/fd/2147483647"];
     snprintf(path, sizeof path, "/proc/self/fd/%d", fileno(copy));
     lm_table_options options = {.encoding = "utf-8"};
     lm_table *table = NULL;
-    lm_status status = copy_lines(copy, first, lines, error);
+    status = copy_lines(copy, first, lines, error);
     if (status == LM_OK) {
         status = lm_table_open(&table, path, &options, error);
     }

@@ -2,12 +2,9 @@
 #include <stdlib.h>
 
 #include "base/file.h"
+#include "base/spool.h"
 #include "label/staging.h"
 #include "label/writers.h"
-
-enum {
-    COPY_CHUNK = 1 << 16
-};
 
 struct lm_label_export {
     lm_label_format format;
@@ -24,8 +21,7 @@ static lm_status open_file(lm_label_export *files, const char *path, lm_error *e
 {
     lm_status status = lm_output_open(&files->output, path, error);
     if (status == LM_OK && !files->output.temporary) {
-        files->spool = tmpfile();
-        status = files->spool ? LM_OK : lm_fail_system(error, "create", "a temporary file");
+        status = lm_spool_open_stream(&files->spool, error);
     }
     files->stream = files->spool ? files->spool : files->output.stream;
     files->pdf = (lm_label_pdf){.stream = files->stream, .options = &files->options};
@@ -104,22 +100,11 @@ lm_status lm_label_export_finish(lm_label_export *files, lm_error *error)
     return status;
 }
 
-static lm_status copy_spool(lm_label_export *files, lm_error *error)
-{
-    rewind(files->spool);
-    char chunk[COPY_CHUNK];
-    lm_status status = LM_OK;
-    for (size_t size; status == LM_OK && (size = fread(chunk, 1, sizeof chunk, files->spool));) {
-        status = lm_output_write(&files->output, chunk, size, error);
-    }
-    return ferror(files->spool) ? lm_fail_system(error, "read", "a temporary file") : status;
-}
-
 lm_status lm_label_export_commit(lm_label_export *files, lm_error *error)
 {
     lm_status status = lm_label_export_finish(files, error);
     if (status == LM_OK && files->spool) {
-        status = copy_spool(files, error);
+        status = lm_output_copy(&files->output, fileno(files->spool), error);
     }
     if (status != LM_OK) {
         return status;

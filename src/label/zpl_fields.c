@@ -30,7 +30,8 @@ static const struct {
 };
 static const int USUAL_WIDTH = 50;
 
-void lm_zpl_add_data(lm_buffer *out, const char *data, size_t size)
+/* Adds ^FH^FD, the data with every byte that could start a command escaped, and ^FS. */
+static void add_data(lm_buffer *out, const char *data, size_t size)
 {
     lm_buffer_add_text(out, "^FH^FD");
     for (size_t i = 0; i < size; i++) {
@@ -88,7 +89,7 @@ bool lm_zpl_add_text(lm_buffer *out, const lm_part *part, const lm_mark *mark, i
     int x = mark->area.x + lm_align_offset(spare, part->element->align);
     lm_buffer_printf(out, "^FT%d,%d^A0N,%d,%d%s", x + shift_x, mark->text.y + shift_y, height,
                      width, lm_mark_is_inverse(part, mark) ? "^FR" : "");
-    lm_zpl_add_data(out, text, size);
+    add_data(out, text, size);
     return true;
 }
 
@@ -105,7 +106,7 @@ static void add_code128(lm_buffer *out, const lm_mark *mark, const char *data)
         }
     }
     lm_buffer_printf(out, "^BY%d^BCN,%d,N,N,N,N", mark->symbol.module, mark->area.height);
-    lm_zpl_add_data(out, invoked.data, invoked.size);
+    add_data(out, invoked.data, invoked.size);
     out->failed |= invoked.failed;
     lm_buffer_free(&invoked);
 }
@@ -117,7 +118,7 @@ static void add_code39(lm_buffer *out, const lm_mark *mark, const char *data)
     int tenths = (mark->symbol.wide * 10 + module - 1) / module;
     lm_buffer_printf(out, "^BY%d,%d.%d^B3N,N,%d,N,N", module, tenths / 10, tenths % 10,
                      mark->area.height);
-    lm_zpl_add_data(out, data, strlen(data));
+    add_data(out, data, strlen(data));
 }
 
 /* ^BX always has an escape character, and its default depends on the firmware. */
@@ -127,7 +128,7 @@ static void add_datamatrix(lm_buffer *out, const lm_mark *mark, const char *data
 {
     lm_buffer_printf(out, "^BXN,%d,200,%d,%d,6," DATAMATRIX_ESCAPE, mark->symbol.module,
                      mark->symbol.cells.width, mark->symbol.cells.height);
-    lm_zpl_add_data(out, data, strlen(data));
+    add_data(out, data, strlen(data));
 }
 
 static bool printer_can_encode(lm_label_symbology symbology, const lm_mark *mark, const char *data)

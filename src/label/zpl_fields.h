@@ -4,9 +4,6 @@
 
 #include "label/layout.h"
 
-/* Adds ^FH^FD, the data with every byte that could start a command escaped, and ^FS. */
-void lm_zpl_add_data(lm_buffer *out, const char *data, size_t size);
-
 /*
  * These use the printer's own font and barcodes, `shift_x` and `shift_y` dots from the mark's
  * place. They add nothing and return false when the printer cannot draw the mark.

@@ -7,6 +7,7 @@
 
 #include "base/file.h"
 #include "base/secret.h"
+#include "base/spool.h"
 #include "ops/call.h"
 #include "remote/service.h"
 
@@ -137,17 +138,24 @@ static lm_status open_upload(FILE **out, const char *path, lm_error *error)
     if (!source) {
         return lm_fail_system(error, "open", path);
     }
-    if (source != stdin && fstat(fileno(source), &facts) == 0 && S_ISREG(facts.st_mode)) {
+    bool is_known = source != stdin && fstat(fileno(source), &facts) == 0;
+    if (is_known && S_ISREG(facts.st_mode)) {
         *out = source;
         return LM_OK;
     }
-    *out = tmpfile();
+    lm_status status = is_known && S_ISDIR(facts.st_mode)
+                           ? lm_fail_hint(error, LM_USAGE, "give one file at a time",
+                                          "%s is a folder, which cannot be sent to a service", path)
+                           : lm_spool_open_stream(out, error);
     char chunk[COPY_CHUNK];
-    for (size_t size; *out && (size = fread(chunk, 1, sizeof chunk, source)) > 0;) {
+    for (size_t size; status == LM_OK && (size = fread(chunk, 1, sizeof chunk, source)) > 0;) {
         fwrite(chunk, 1, size, *out);
     }
-    bool copied = *out && !ferror(source) && fflush(*out) == 0 && !ferror(*out);
-    lm_status status = copied ? LM_OK : lm_fail_system(error, "read", path);
+    if (status == LM_OK && ferror(source)) {
+        status = lm_fail_system(error, "read", path);
+    } else if (status == LM_OK && (fflush(*out) != 0 || ferror(*out))) {
+        status = lm_fail_system(error, "write a temporary file in", lm_spool_folder());
+    }
     if (source != stdin) {
         fclose(source);
     }

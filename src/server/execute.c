@@ -218,7 +218,9 @@ static bool run_in_convoy(lm_request *request)
     lm_call call = {
         .operation = operation, .catalog = service->call->catalog, .arguments = request->arguments};
     if (fits && lm_share_prepare(&share, &call, &work.key, &request->error)) {
+        service->riders++;
         lm_convoy_ride(service->convoys, operation, &share);
+        service->riders--;
     }
     request->retry = request->error.code != LM_OK;
     bool answered = request->retry || share.result.size > 0;
@@ -261,7 +263,7 @@ static void run_alone(lm_request *request)
         work.session->actor = request->actor.data;
         work.session->peer = station.data;
         if (lane == LM_LANE_HEAVY) {
-            lm_run_humbly(run_job, &work, &request->service->urgent);
+            lm_run_humbly(run_job, &work, &request->service->riders);
         } else {
             run_job(&work);
         }
@@ -276,10 +278,9 @@ static void run_alone(lm_request *request)
 
 void lm_request_execute(lm_request *request)
 {
-    bool urgent = request->operation->sharing && lane_of(request) == LM_LANE_QUICK;
-    request->service->urgent += urgent;
-    if (!(urgent && bearer_token(request) && run_in_convoy(request))) {
+    bool may_share =
+        request->operation->sharing && lane_of(request) == LM_LANE_QUICK && bearer_token(request);
+    if (!may_share || !run_in_convoy(request)) {
         run_alone(request);
     }
-    request->service->urgent -= urgent;
 }

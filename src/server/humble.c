@@ -22,6 +22,7 @@ enum {
     NICENESS = 10,
     STINT_NANOSECONDS = 2 * 1000 * 1000,
     NAP_NANOSECONDS = 1000 * 1000,
+    MOST_NAPS = 8, /* after a stint, so that the work ends even if the scans do not */
 };
 
 typedef struct task {
@@ -34,11 +35,12 @@ static void give_way(int signal, siginfo_t *info, void *interrupted)
 {
     (void)signal;
     (void)interrupted;
-    if (info->si_code == SI_TIMER && *(atomic_int *)info->si_value.sival_ptr > 0) {
-        int kept = errno;
+    const atomic_int *urgent = info->si_code == SI_TIMER ? info->si_value.sival_ptr : NULL;
+    int kept = errno;
+    for (int naps = 0; urgent && *urgent > 0 && naps < MOST_NAPS; naps++) {
         nanosleep(&(struct timespec){0, NAP_NANOSECONDS}, NULL);
-        errno = kept;
     }
+    errno = kept;
 }
 
 static bool start_naps(timer_t *timer, atomic_int *urgent)

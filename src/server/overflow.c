@@ -3,13 +3,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/spool.h"
+
 enum {
     MEMORY_LIMIT = 256 << 10
 };
 
 static void spill(lm_overflow *spool)
 {
-    spool->file = spool->file ? spool->file : tmpfile();
+    if (!spool->file) {
+        lm_spool_open_stream(&spool->file, NULL);
+    }
     if (!spool->file || fwrite(lm_buffer_text(&spool->memory), 1, spool->memory.size,
                                spool->file) != spool->memory.size) {
         spool->failed = true;

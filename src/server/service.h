@@ -17,7 +17,8 @@ typedef struct lm_service {
     lm_metrics *metrics;
     lm_watch watch;
     atomic_int active; /* requests under way */
-    atomic_int urgent; /* the scans and lookups among them */
+    /* Heavy work gives way to these, and not to a scan that runs alone and may need its lock. */
+    atomic_int riders;
     atomic_bool stopping;
     atomic_bool database_away; /* as the courier last found */
     lm_log *log;

@@ -51,10 +51,13 @@ static lm_status refuse_connection(PGconn *connection, lm_error *error)
         line += length + (line[length] == '\n');
     }
     const char *text = lm_buffer_text(&reasons);
-    const char *hint = strstr(text, "read-only")
-                           ? "name the primary server too; or, only to read, add "
-                             "target_session_attrs=any to the connection string"
-                           : "check --db or LOTMARK_DB, and that the server runs";
+    const char *hint = "check --db or LOTMARK_DB, and that the server runs";
+    if (strstr(text, "read-only")) {
+        hint = "name the primary server too; or, only to read, add target_session_attrs=any to the "
+               "connection string";
+    } else if (strstr(text, "no password supplied")) {
+        hint = "put the password in ~/.pgpass, with mode 600";
+    }
     lm_status status =
         lm_fail_hint(error, LM_UNREACHABLE, hint, "cannot reach the database: %s", text);
     lm_buffer_free(&reasons);
@@ -160,8 +163,9 @@ bool lm_db_is_alive(lm_db *db)
 
 void lm_db_describe(lm_buffer *out, const lm_db *db)
 {
-    lm_buffer_printf(out, "host=%s port=%s user=%s dbname=%s", PQhost(db->connection),
-                     PQport(db->connection), PQuser(db->connection), PQdb(db->connection));
+    const char *port = PQport(db->connection); /* empty when several hosts have the usual one */
+    lm_buffer_printf(out, "host=%s%s%s user=%s dbname=%s", PQhost(db->connection),
+                     *port ? " port=" : "", port, PQuser(db->connection), PQdb(db->connection));
 }
 
 int lm_db_major_version(const lm_db *db)

@@ -27,7 +27,7 @@ static lm_status start_and_connect(lm_db **out, lm_cluster *cluster, const char 
     return status;
 }
 
-lm_status lm_store_connect(lm_db **out, const lm_store_address *address, lm_error *error)
+static lm_status connect_to(lm_db **out, const lm_store_address *address, lm_error *error)
 {
     *out = NULL;
     if (address->connection) {
@@ -46,7 +46,7 @@ lm_status lm_store_connect(lm_db **out, const lm_store_address *address, lm_erro
 
 lm_status lm_store_open(lm_db **out, const lm_store_address *address, bool upgrade, lm_error *error)
 {
-    lm_status status = lm_store_connect(out, address, error);
+    lm_status status = connect_to(out, address, error);
     if (status == LM_OK) {
         status = lm_schema_prepare(*out, upgrade || !address->connection, error);
     }

@@ -9,10 +9,10 @@ typedef struct lm_store_address {
     const char *home; /* NULL for the default */
 } lm_store_address;
 
-/* Connects, starting the private cluster if need be. The schema is not looked at. */
-lm_status lm_store_connect(lm_db **out, const lm_store_address *address, lm_error *error);
-
-/* Connects and makes the schema ready. `upgrade` lets a shared server's schema be migrated. */
+/*
+ * Connects, starting the private cluster if need be, and makes the schema ready. `upgrade` lets a
+ * shared server's schema be migrated.
+ */
 lm_status lm_store_open(lm_db **out, const lm_store_address *address, bool upgrade,
                         lm_error *error);
 

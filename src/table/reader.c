@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/spool.h"
 #include "table/source.h"
-#include "table/spool.h"
 
 enum {
     SIGNATURE_SIZE = 64,

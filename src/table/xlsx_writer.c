@@ -6,15 +6,14 @@
 #include <unistd.h>
 #include <xlsxwriter.h>
 
+#include "base/spool.h"
 #include "base/utf8.h"
-#include "table/spool.h"
 
 enum {
     MEASURED_ROWS = 1000, /* column widths are taken from this many rows */
     WIDTH_MARGIN = 4,     /* for capitals, which are wider than digits, and the filter button */
     WIDEST_COLUMN = 60,
     EXCEL_CELL_LIMIT = 32767,
-    COPY_CHUNK = 1 << 16,
 };
 
 struct lm_xlsx_writer {
@@ -175,22 +174,6 @@ static lxw_error close_workbook(lm_xlsx_writer *writer)
     return code;
 }
 
-static lm_status copy_spool(int spool, lm_output *output, lm_error *error)
-{
-    char chunk[COPY_CHUNK];
-    for (off_t offset = 0;;) {
-        ssize_t size = pread(spool, chunk, sizeof chunk, offset);
-        if (size <= 0) {
-            return size == 0 ? LM_OK : lm_fail_system(error, "read", "a temporary file");
-        }
-        lm_status status = lm_output_write(output, chunk, (size_t)size, error);
-        if (status != LM_OK) {
-            return status;
-        }
-        offset += size;
-    }
-}
-
 lm_status lm_xlsx_writer_finish(lm_xlsx_writer *writer, lm_output *output, lm_error *error)
 {
     lm_status status = finish_sheet(writer, error);
@@ -201,7 +184,7 @@ lm_status lm_xlsx_writer_finish(lm_xlsx_writer *writer, lm_output *output, lm_er
     if (code != LXW_NO_ERROR) {
         return library_failure(code, error);
     }
-    return copy_spool(writer->spool, output, error);
+    return lm_output_copy(output, writer->spool, error);
 }
 
 void lm_xlsx_writer_free(lm_xlsx_writer *writer)

@@ -15,6 +15,7 @@ def test_the_main_job_and_its_output_are_the_same(lotmark, service):
     assert len(pictures) == 8
     box = remote.box()
     assert remote.one("pack", box, "--from", pictures[0])["count"] == 1
+    assert "is a folder" in remote.run("pack", box, "--from", "plates", status=2).stderr
     remote.run("pack", box, "-", stdin="\n".join(p.stem for p in pictures[1:7]))
     shipment = remote.one("ship", box, "--to", "冠捷")["id"]
     remote.run("hold", "gate_ic=himax", "--reason", "recall")
@@ -40,6 +41,15 @@ def test_files_are_read_and_written_on_this_side(lotmark, service, new_site):
     assert (lotmark.folder / "back.csv").read_bytes() == (lotmark.folder / "all.csv").read_bytes()
     (lotmark.folder / "bad.csv").write_text("serial\nnonsense\nrubbish\n")
     assert remote.json("import", "bad.csv", status=1) == lotmark.json("import", "bad.csv", status=1)
+
+
+def test_every_temporary_file_is_in_tmpdir(lotmark, service):
+    lot = lotmark.lot(1)
+    for site, words in ((service.client("admin"), ["import", "-"]), (lotmark, ["lookup", "-"]),
+                        (lotmark, ["label", lot["id"], "-o", "-", "--format", "zpl"])):
+        done = site.run(*words, stdin=f"serial,model\n{lot['first']},x\n", status=None,
+                        env={"TMPDIR": "/nowhere"})
+        assert "cannot create a temporary file in /nowhere" in done.stderr, words
 
 
 def test_what_stops_a_remote_command(service):

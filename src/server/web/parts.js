@@ -29,7 +29,7 @@ export const withCommands = (text) =>
   sentence(text).split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
 
 /** @param {Problem} problem */
-export const problemNotice = ({ message, body }) =>
+const problemNotice = ({ message, body }) =>
   notice("bad", element("strong", {}, sentence(message)),
     body.hint && element("p", {}, withCommands(body.hint)));
 

@@ -1,4 +1,4 @@
-#include "table/spool.h"
+#include "base/spool.h"
 
 #include <fcntl.h>
 #include <limits.h>
@@ -24,4 +24,16 @@ lm_status lm_spool_open(int *descriptor, lm_error *error)
     }
     unlink(path);
     return LM_OK;
+}
+
+lm_status lm_spool_open_stream(FILE **out, lm_error *error)
+{
+    int descriptor;
+    lm_status status = lm_spool_open(&descriptor, error);
+    *out = status == LM_OK ? fdopen(descriptor, "w+b") : NULL;
+    if (status == LM_OK && !*out) {
+        close(descriptor);
+        return lm_fail_memory(error);
+    }
+    return status;
 }
