@@ -104,6 +104,18 @@ def test_a_server_out_of_reach_exits_with_3_and_keeps_the_password(offline):
     assert "only its private database" in offline.error("db", "stop")["message"]
 
 
+def test_a_server_among_several_is_described_so_that_psql_can_reach_it(offline):
+    with postgres.running_server() as server:
+        hosts = f"host=/nowhere,{server.folder} port=, user=tester dbname=postgres"
+        described = offline.one("db", "status", "--db", hosts)["connection"]
+        assert postgres.query(described, "SELECT current_user") == [("tester",)]
+
+        (server.folder / "data/pg_hba.conf").write_text("local all all password\n")
+        server.stop()
+        server.start()
+        assert ".pgpass" in offline.error("lookup", "X", "--db", described, status=3)["hint"]
+
+
 def test_a_newer_database_is_refused(lotmark):
     lotmark.lot(1)
     lotmark.sql("INSERT INTO migration (version) VALUES (999)")
