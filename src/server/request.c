@@ -221,6 +221,12 @@ static lm_request *begin(lm_service *service, struct MHD_Connection *connection,
 
 static enum MHD_Result conclude(lm_request *request, const char *method, const char *path)
 {
+    bool is_empty_file =
+        request->received == 0 && brings_a_file(request) &&
+        MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, "filename");
+    if (is_empty_file && request->error.code == LM_OK) {
+        open_upload(request, &request->error);
+    }
     if (request->upload && fclose(request->upload) != 0 && request->error.code == LM_OK) {
         lm_error_system(&request->error, "store", "the upload");
     }

@@ -39,8 +39,10 @@ def test_files_are_read_and_written_on_this_side(lotmark, service, new_site):
     remote.run("import", "-", stdin=(lotmark.folder / "all.csv").read_bytes())
     assert remote.one("trace", "-o", "back.csv") == {"file": "back.csv", "count": 3000}
     assert (lotmark.folder / "back.csv").read_bytes() == (lotmark.folder / "all.csv").read_bytes()
-    (lotmark.folder / "bad.csv").write_text("serial\nnonsense\nrubbish\n")
-    assert remote.json("import", "bad.csv", status=1) == lotmark.json("import", "bad.csv", status=1)
+    for text in "serial\nnonsense\nrubbish\n", "":
+        (lotmark.folder / "bad.csv").write_text(text)
+        ours, theirs = (site.json("import", "bad.csv", status=1) for site in (remote, lotmark))
+        assert ours == theirs
 
 
 def test_every_temporary_file_is_in_tmpdir(lotmark, service):
