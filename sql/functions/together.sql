@@ -20,10 +20,11 @@ END $$;
 CREATE TYPE offer AS (place bigint, at timestamptz, s station, box container, m candidate);
 
 -- Locks what the scans concern, opens the boxes that are due, and gives those of modules that may
--- be packed as far as can be told without looking in the box. No two have a box or a module in common.
+-- be packed as far as can be told without looking in the box. No two share a box or a module.
 CREATE FUNCTION lock_offers(scans jsonb[], actors text[], capacities json) RETURNS offer[]
 LANGUAGE plpgsql AS $$
 DECLARE
+    stations text[] := ARRAY(SELECT scan ->> 'station' FROM unnest(scans) scan);
     o offer;
     offers offer[];
     boxes bigint[];
@@ -41,6 +42,7 @@ BEGIN
                                               scan ->> 'key')
                       FOR NO KEY UPDATE) m
         WHERE actors[place] IS NOT NULL
+          AND place = array_position(stations, stations[place]) -- none overtakes its station's last
     LOOP
         CONTINUE WHEN (o.box).id = ANY (boxes) OR (o.m).serial = ANY (serials)
                    OR objection(o.m, NULL, NULL) IS NOT NULL;

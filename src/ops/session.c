@@ -92,6 +92,13 @@ lm_status lm_session_db(lm_db **out, lm_session *session, lm_error *error)
         lm_store_address address = lm_session_address(session);
         status = lm_store_open(&session->db, &address, false, error);
     }
+    /* A schema of another version is no fault of a request, whose sender must try again. */
+    if (status != LM_OK && session->role != LM_LOCAL) {
+        status = LM_UNREACHABLE;
+        if (error) {
+            error->code = status;
+        }
+    }
     *out = session->db;
     return status;
 }

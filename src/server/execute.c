@@ -218,9 +218,10 @@ static bool run_in_convoy(lm_request *request)
     lm_call call = {
         .operation = operation, .catalog = service->call->catalog, .arguments = request->arguments};
     if (fits && lm_share_prepare(&share, &call, &work.key, &request->error)) {
-        service->riders++;
+        bool is_scan = operation->needs & LM_WRITES;
+        service->scans += is_scan;
         lm_convoy_ride(service->convoys, operation, &share);
-        service->riders--;
+        service->scans -= is_scan;
     }
     request->retry = request->error.code != LM_OK;
     bool answered = request->retry || share.result.size > 0;
@@ -263,7 +264,7 @@ static void run_alone(lm_request *request)
         work.session->actor = request->actor.data;
         work.session->peer = station.data;
         if (lane == LM_LANE_HEAVY) {
-            lm_run_humbly(run_job, &work, &request->service->riders);
+            lm_run_humbly(run_job, &work, &request->service->scans);
         } else {
             run_job(&work);
         }

@@ -17,8 +17,8 @@ typedef struct lm_service {
     lm_metrics *metrics;
     lm_watch watch;
     atomic_int active; /* requests under way */
-    /* Heavy work gives way to these, and not to a scan that runs alone and may need its lock. */
-    atomic_int riders;
+    /* In convoys. Heavy work gives way to them; one that waits for its lock soon runs alone. */
+    atomic_int scans;
     atomic_bool stopping;
     atomic_bool database_away; /* as the courier last found */
     lm_log *log;

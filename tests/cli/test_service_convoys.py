@@ -54,8 +54,10 @@ def together(lotmark, service, slow_commits):
             wait_until(lambda: blocked(lotmark) == 1)
             ahead += [service.send(*scan(f"slow-{n}", "CMD.CLOSE")) for n in range(ENOUGH_RIDERS)]
             wait_until(lambda: blocked(lotmark) >= AT_ONCE)
-            waiting = [service.send(*request, **options) for request, options in requests]
-            time.sleep(0.3)
+            waiting = []
+            for request, options in requests:
+                waiting.append(service.send(*request, **options))
+                time.sleep(0.3 / len(requests))
         assert [answer().status for answer in ahead] == [200] * len(ahead)
         return [answer() for answer in waiting]
     return send
@@ -130,6 +132,14 @@ def test_two_stations_may_fill_one_box(lotmark, service, together):
     assert sorted(answer.json["box"]["count"] for answer in answers) == [2, 3]
     for station, serial in zip("ab", serials[1:]):
         assert [event["station"] for event in lotmark.look(serial)["history"][1:]] == [station]
+
+
+def test_a_stations_scans_keep_their_order(lotmark, service, together):
+    first, second = lotmark.modules(2)
+    service.ask(*scan("a", first), status=200)
+    other = lotmark.one("box", "open", MONITOR)["id"]
+    together((scan("a", other), {}), (scan("a", second), {}))
+    assert lotmark.look(second)["box"] == other
 
 
 def stock(site):

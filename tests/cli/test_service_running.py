@@ -129,6 +129,16 @@ def test_it_rides_out_a_database_restart(tmp_path):
                               range(32)))
 
 
+def test_a_station_keeps_its_scans_while_the_schema_is_of_another_version(lotmark, service):
+    service.token("admin")
+    lotmark.sql("INSERT INTO migration (version) VALUES (99)")
+    lotmark.sql("""SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity
+                   WHERE datname = current_database() AND pid <> pg_backend_pid()""")
+    for mode, text in ("pack", "X"), ("pack", "CMD.UNDO"), ("ship", "X"):
+        assert service.post("/v1/scans", {"station": "a", "mode": mode, "text": text}, 503)["retry"]
+    assert service.get("/healthz", 503)["retry"]
+
+
 def test_bodies_past_their_limits_or_malformed(service):
     token = service.token("admin")
     for path, size in (("/v1/lots", 5 << 20), ("/v1/pictures", 257 << 20)):
