@@ -86,8 +86,9 @@ BEGIN
         ), involved AS (
             INSERT INTO involvement (container_id, event_id) SELECT box_id, event_id FROM recorded
         ), placed AS (
-            INSERT INTO movement (event_id, serial, state, box_id)
-            SELECT event_id, serial, 'packed', box_id FROM recorded JOIN accepted USING (box_id)
+            INSERT INTO movement (event_id, serial, state, box_id, pallet_id)
+            SELECT event_id, serial, 'packed', box_id, (box).pallet_id
+            FROM recorded JOIN accepted USING (box_id)
         )
         SELECT * FROM accepted
     LOOP

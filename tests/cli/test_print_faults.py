@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from support.simulator import wait_until
+from support.waiting import wait_until
 
 SIZE = 12  # two batches
 EVERY_POSITION = range(1, SIZE + 1)

@@ -5,7 +5,7 @@ import pytest
 
 from label_reading import builtin
 from support.service import ROLES
-from support.simulator import wait_until
+from support.waiting import wait_until
 
 
 def test_a_printer_is_asked_for_its_dpi_and_keeps_its_settings(lotmark, new_printer):

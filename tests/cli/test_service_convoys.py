@@ -6,8 +6,8 @@ import pytest
 
 from support import postgres
 from support.program import MONITOR
-from support.receiver import wait_until
 from support.service import serving
+from support.waiting import wait_until
 
 AT_ONCE = 2  # convoys of scans
 ENOUGH_RIDERS = 6

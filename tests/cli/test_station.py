@@ -4,8 +4,8 @@ import subprocess
 import pytest
 
 import label_reading
-from support.simulator import wait_until
 from support.station import Station, run_station, verdicts
+from support.waiting import wait_until
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ import time
 from support import postgres
 from support.program import PROGRAM, Lotmark
 from support.service import serving
-from support.simulator import wait_until
 from support.station import Station, run_station
+from support.waiting import wait_until
 
 STATIONS = 16
 BOX = 7

@@ -9,8 +9,8 @@ import sqlite3
 import pytest
 
 from support.program import ROOT, TV
-from support.simulator import wait_until
 from support.station import Network, Station, run_station, verdicts
+from support.waiting import wait_until
 
 AWAY = {"LOTMARK_SERVER": "http://127.0.0.1:1"}
 

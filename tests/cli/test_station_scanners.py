@@ -9,8 +9,8 @@ import time
 
 import pytest
 
-from support.simulator import wait_until
 from support.station import Station, Terminal, run_station, verdicts
+from support.waiting import wait_until
 
 # What the keys of 00C200025Y10001 type in each layout.
 SERIAL = "00C200025Y10001"

@@ -13,8 +13,9 @@ import pytest
 from support import postgres
 from support.epcis import BASE, export, ids_in
 from support.program import MONITOR, PROGRAM
-from support.receiver import HANG, Receiver, events_of, reply, wait_until
+from support.receiver import HANG, Receiver, events_of, reply
 from support.service import serving
+from support.waiting import wait_until
 
 JOB = reply(202, Location="/capture/1")
 RUNNING = reply(200, {"running": True, "success": True})

@@ -14,13 +14,6 @@ def reply(status, body=None, **headers):
     return status, body, headers
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline, "it did not happen"
-        time.sleep(0.02)
-
-
 def events_of(request):
     return json.loads(request.body)["epcisBody"]["eventList"]
 

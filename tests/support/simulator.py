@@ -2,11 +2,9 @@
 import queue
 import subprocess
 import threading
-import time
 
 from support.program import ROOT
-
-PATIENCE = 30
+from support.waiting import PATIENCE, wait_until
 
 
 class Simulator:
@@ -53,10 +51,3 @@ class Simulator:
         """All that came out, once it has finished what it can."""
         wait_until(lambda: self.press("report") == "holding 0, free")
         return list(self.out)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.005)

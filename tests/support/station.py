@@ -14,7 +14,7 @@ import termios
 import threading
 import time
 
-from support.simulator import PATIENCE
+from support.waiting import PATIENCE
 
 PATIENT = ("--wait", "60000")  # so that a busy machine does not make a verdict amber
 
@@ -57,7 +57,7 @@ class Station:
             if result.get("kind") == kind:
                 self.others.remove(result)
                 return result
-        while (result := self.lines.get(timeout=2 * PATIENCE)) and result.get("kind") != kind:
+        while (result := self.lines.get(timeout=PATIENCE)) and result.get("kind") != kind:
             self.others.append(result)
         return result
 
@@ -71,7 +71,7 @@ class Station:
     def finish(self):
         """Ends its input, and returns its exit status."""
         self.process.stdin.close()
-        return self.process.wait(2 * PATIENCE)
+        return self.process.wait(PATIENCE)
 
     def kill(self):
         self.process.kill()
