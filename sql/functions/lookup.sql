@@ -1,29 +1,40 @@
 -- Everything that is known about one ID.
 
-CREATE TYPE event_result AS (
-    at timestamptz, event text, by text, station text, count integer, container text, state text,
-    box text, pallet text, shipment text, customer text, hold text, reason text, detail jsonb
-);
-
--- One row. `place` says where the event left a module, and is NULL for any other history.
-CREATE FUNCTION event_json(e event, place movement) RETURNS TABLE (entry json)
+-- A further member of a JSON object, or NULL for a value that is. That is much quicker than to write
+-- the nulls and strip them again.
+CREATE FUNCTION member(name text, value anyelement) RETURNS text
 LANGUAGE sql STABLE AS $$
-    SELECT json_strip_nulls(to_json(ROW(
-        date_trunc('second', e.at), e.kind, e.actor, e.station, e.count,
-        subject.name, place.state,
-        CASE WHEN place.box_id = subject.id THEN subject.name ELSE name_of(place.box_id) END,
-        CASE WHEN place.pallet_id = subject.id THEN subject.name ELSE name_of(place.pallet_id) END,
-        CASE WHEN place.shipment_id = subject.id THEN subject.name
-             ELSE name_of(place.shipment_id) END,
-        customer_of(coalesce(place.shipment_id, CASE subject.kind WHEN 'shipment' THEN subject.id END)),
-        hold_name(e.hold_id), e.reason, e.detail)::event_result))
+    SELECT ',"' || name || '":' || to_json(value)::text
+$$;
+
+-- One row, of JSON. The other arguments say where the event left a module, if the history is one's.
+CREATE FUNCTION describe_event(e event, new_state text DEFAULT NULL, box bigint DEFAULT NULL,
+                               pallet bigint DEFAULT NULL, shipment bigint DEFAULT NULL)
+RETURNS TABLE (entry text)
+LANGUAGE sql STABLE AS $$
+    SELECT concat(
+        '{"at":', to_json(date_trunc('second', e.at)), member('event', e.kind),
+        member('by', e.actor), member('station', e.station), ',"count":', e.count,
+        member('container', subject.name), member('state', new_state),
+        member('box', CASE box WHEN subject.id THEN subject.name ELSE name_of(box) END),
+        member('pallet', CASE pallet WHEN subject.id THEN subject.name ELSE name_of(pallet) END),
+        member('shipment', CASE shipment WHEN subject.id THEN subject.name ELSE name_of(shipment) END),
+        member('customer',
+               customer_of(coalesce(shipment, CASE subject.kind WHEN 'shipment' THEN subject.id END))),
+        member('hold', hold_name(e.hold_id)), member('reason', e.reason),
+        member('detail', json_strip_nulls(e.detail::json)), '}')
     FROM (SELECT) one LEFT JOIN container subject ON subject.id = e.container_id
+$$;
+
+CREATE FUNCTION list_json(entries text[]) RETURNS json
+LANGUAGE sql STABLE AS $$
+    SELECT ('[' || array_to_string(entries, ',') || ']')::json
 $$;
 
 CREATE FUNCTION history_json(events bigint[]) RETURNS json
 LANGUAGE sql STABLE AS $$
-    SELECT to_json(ARRAY(SELECT entry FROM event e, event_json(e, NULL) WHERE id = ANY (events)
-                         ORDER BY id))
+    SELECT list_json(ARRAY(SELECT entry FROM event e, describe_event(e) WHERE id = ANY (events)
+                           ORDER BY id))
 $$;
 
 CREATE FUNCTION holds_json(wanted text) RETURNS json
@@ -34,16 +45,17 @@ BEGIN
 END $$;
 
 -- A module's history is the event that made it, its movements and its mentions.
-CREATE FUNCTION module_history(wanted text, first_event bigint) RETURNS SETOF json
+CREATE FUNCTION module_history(wanted text, first_event bigint) RETURNS SETOF text
 LANGUAGE sql STABLE AS $$
     SELECT entry
     FROM (SELECT DISTINCT ON (event_id) *
-          FROM (SELECT event_id, place FROM movement place WHERE serial = wanted
-                UNION ALL SELECT event_id, NULL FROM mention WHERE serial = wanted
-                UNION ALL SELECT first_event, NULL) concerned
-          ORDER BY event_id, (place).state NULLS LAST) once
+          FROM (SELECT event_id, state, box_id, pallet_id, shipment_id FROM movement
+                WHERE serial = wanted
+                UNION ALL SELECT event_id, NULL, NULL, NULL, NULL FROM mention WHERE serial = wanted
+                UNION ALL SELECT first_event, NULL, NULL, NULL, NULL) concerned
+          ORDER BY event_id, state NULLS LAST) once
     JOIN event e ON e.id = event_id
-    CROSS JOIN event_json(e, place)
+    CROSS JOIN describe_event(e, state, box_id, pallet_id, shipment_id)
     ORDER BY event_id
 $$;
 
@@ -59,7 +71,7 @@ LANGUAGE sql STABLE AS $$
                made.factory, made.scheme, made.customer_scheme, made.fields,
                coalesce(holds_json(h.serial), '[]') AS holds,
                (SELECT state_now(p) FROM last_print(m.serial) p) AS printed,
-               ARRAY(SELECT * FROM module_history(m.serial, made.event_id)) AS history
+               list_json(ARRAY(SELECT * FROM module_history(m.serial, made.event_id))) AS history
         FROM (SELECT * FROM module WHERE serial = module_lookup.key
               UNION ALL SELECT * FROM module WHERE customer_serial = module_lookup.key LIMIT 1) m
         JOIN batch made ON made.id = m.batch_id

@@ -11,7 +11,7 @@ from support.receiver import Receiver
 
 MODULES = 200_000
 PACKS = 200
-ROUNDS = 9
+ROUNDS = 41
 
 # One module to each event, as at a station. It is rolled back, so every round does the same work.
 PACKING = f"""BEGIN; {{}}; SELECT begin_work('bench', 'bench', NULL);
