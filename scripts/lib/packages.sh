@@ -40,6 +40,9 @@ DRILL_PACKAGES=(
     python3-psutil python3-psycopg2 python3-urllib3 python3-yaml
 )
 
+# tests/threads.supp names a function inside the C library.
+THREADS_PACKAGES=(libc6-dbg)
+
 FUZZ_PACKAGES=(clang libclang-rt-dev llvm)
 
 LINT_PACKAGES=(clang-format clang-tidy flake8 git mypy shellcheck)
