@@ -1,13 +1,11 @@
 #include "base/error.h"
 
 #include <errno.h>
-#include <limits.h>
-#include <pwd.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "base/account.h"
 #include "base/utf8.h"
 
 const char *lm_status_name(lm_status status)
@@ -100,12 +98,10 @@ void lm_error_point(lm_error *error, const char *subject, int position)
 /* Under lotmark-admin or a service, the account is not that of whoever reads the message. */
 static void hint_at_account(lm_error *error)
 {
-    struct passwd account;
-    struct passwd *found = NULL;
-    char room[PATH_MAX];
-    if (getpwuid_r(geteuid(), &account, room, sizeof room, &found) == 0 && found) {
+    char account[LOGIN_NAME_MAX];
+    if (lm_account_name(account)) {
         lm_error_hint(error, "Lotmark is running as the account '%s', which needs that permission",
-                      account.pw_name);
+                      account);
     }
 }
 

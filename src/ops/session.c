@@ -1,14 +1,12 @@
 #include "ops/session.h"
 
-#include <limits.h>
-#include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "base/account.h"
 #include "base/home.h"
-#include "base/utf8.h"
 
 static bool copy_setting(const char **out, const char *given, const char *variable)
 {
@@ -103,17 +101,11 @@ lm_status lm_session_db(lm_db **out, lm_session *session, lm_error *error)
     return status;
 }
 
-static const char *login_name(char *out, size_t size)
+static const char *login_name(char out[LOGIN_NAME_MAX])
 {
-    struct passwd account;
-    struct passwd *found = NULL;
-    char room[PATH_MAX];
-    if (getpwuid_r(geteuid(), &account, room, sizeof room, &found) == 0 && found) {
-        snprintf(out, size, "%s", account.pw_name);
-    } else {
-        snprintf(out, size, "user %d", (int)geteuid());
+    if (!lm_account_name(out)) {
+        snprintf(out, LOGIN_NAME_MAX, "user %d", (int)geteuid());
     }
-    lm_utf8_repair(out);
     return out;
 }
 
@@ -131,7 +123,7 @@ lm_status lm_session_begin(lm_session *session, lm_error *error)
     char login[LOGIN_NAME_MAX];
     char host[LM_HOST_SIZE];
     const char *user = session->actor ? session->actor : session->options.user;
-    user = user ? user : login_name(login, sizeof login);
+    user = user ? user : login_name(login);
     const char *station = lm_session_station(session, host);
 
     lm_db *db;
