@@ -184,8 +184,10 @@ BEGIN
     added := '{}';
     FOREACH m IN ARRAY offered LOOP
         IF m.box_id = box.id AND m.shipment_id IS NULL THEN
-            CONTINUE WHEN NOT m.blocked;
-            m.box_id := NULL; -- so that the objection is what blocks it
+            IF m.blocked THEN
+                blocked := blocked || m.serial;
+            END IF;
+            CONTINUE;
         END IF;
         added := added || m.serial;
         CASE coalesce(objection(m, box, first.zbd), 'none')

@@ -194,7 +194,7 @@ static bool is_running(background *job)
 
 /*
  * A thread that waits for a lock or a printer cannot be called back, and MHD_stop_daemon() would
- * wait for it without end. Nor can what it uses be freed. So here alone the library ends the
+ * wait for it without end. Nor can what it uses be freed. So at a stop the library ends the
  * process, as the signal asked; that is as safe as any crash.
  */
 static _Noreturn void give_up_waiting(lm_service *service)
