@@ -131,6 +131,9 @@ class Browser:
         wait_for(lambda: self.button(words).click() or True)
 
     def double_click(self, words):
+        """It aims at a point, so it waits for whatever could still move the button."""
+        self.button(words)
+        self.count("[aria-busy]", 0)
         ActionChains(self.driver, duration=0).double_click(self.button(words)).perform()
 
     def fill(self, **values):
