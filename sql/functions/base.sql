@@ -99,34 +99,6 @@ LANGUAGE sql STABLE AS $$
     LIMIT 1
 $$;
 
--- Stored IDs that one slip would turn into `typed`, the likeliest first.
-CREATE FUNCTION near_ids(typed text) RETURNS text[]
-LANGUAGE sql STABLE AS $$
-    WITH slip (rank, key) AS (
-        SELECT 1, translate(typed, 'OI', '01')
-        UNION ALL
-        SELECT 1, overlay(typed PLACING translate(substr(typed, at, 1), 'O0I1S5B8Z2', '0O1I5S8B2Z')
-                          FROM at)
-        FROM generate_series(1, length(typed)) at
-        UNION ALL
-        SELECT 2, overlay(typed PLACING reverse(substr(typed, at, 2)) FROM at)
-        FROM generate_series(1, length(typed)) at
-        UNION ALL
-        SELECT 3, overlay(typed PLACING replacement FROM at FOR replaced)
-        FROM generate_series(1, length(typed) + 1) at,
-             generate_series(0, 1) replaced,
-             unnest(string_to_array('0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ', NULL) || ''::text)
-                 replacement
-    ), found AS (
-        SELECT min(rank) AS rank, key, CASE kind WHEN 'module' THEN key ELSE name END AS name
-        FROM slip, find_item(slip.key)
-        WHERE key <> typed AND length(typed) <= 64
-        GROUP BY 2, 3
-    )
-    SELECT ARRAY(SELECT name FROM found WHERE rank = (SELECT min(rank) FROM found)
-                 ORDER BY key COLLATE "C" DESC LIMIT 3)
-$$;
-
 -- The items with these folded IDs, each once. One that is unknown or not among `kinds` is refused.
 CREATE FUNCTION require_items(keys text[], kinds text[] DEFAULT NULL) RETURNS item[]
 LANGUAGE plpgsql AS $$
@@ -192,26 +164,4 @@ BEGIN
                  UNION SELECT serial FROM movement
                        WHERE shipment_id = ANY (ids_of(items, 'shipment'))
                  ORDER BY 1);
-END $$;
-
--- An unused ID such as BX26122000042: the kind, today's date and a number.
-CREATE FUNCTION new_id(kind text) RETURNS text
-LANGUAGE plpgsql AS $$
-DECLARE
-    letters text := '{"lot": "LT", "box": "BX", "pallet": "PL", "shipment": "SH"}'::json ->> kind;
-    suffix text;
-    id text;
-BEGIN
-    PERFORM notice_restore();
-    PERFORM lock_ids(alone => false);
-    -- Labels printed earlier on the day of a restore may carry numbers that it took back.
-    suffix := (SELECT to_char(max(at), '"R"HH24MISS') FROM restore WHERE at >= current_date);
-    FOR attempt IN 1..99999 LOOP
-        id := concat(letters, to_char(current_date, 'YYMMDD'),
-                     to_char(nextval(kind || '_number'), 'FM00000'), suffix);
-        IF NOT EXISTS (SELECT FROM find_item(id)) THEN
-            RETURN id;
-        END IF;
-    END LOOP;
-    PERFORM fail('limit', format('all 99999 of today''s %s IDs are in use', kind));
 END $$;
