@@ -7,7 +7,7 @@ BUILD_PACKAGES=(
     libjansson-dev
     libcsv-dev libexpat1-dev libxlsxwriter-dev libzip-dev
     libcairo2-dev libpango1.0-dev libzint-dev zlib1g-dev fonts-liberation2 fonts-wqy-microhei
-    libjpeg62-turbo-dev libpng-dev libtiff-dev libwebp-dev libzxing-dev
+    libjpeg-dev libpng-dev libtiff-dev libwebp-dev libzxing-dev
     libpq-dev postgresql
     libsqlite3-dev
     libcurl4-openssl-dev libmicrohttpd-dev libsodium-dev
@@ -18,7 +18,7 @@ TEST_PACKAGES=(
     dmtx-utils librsvg2-bin poppler-utils zbar-tools
     python3-pil
     python3-openpyxl
-    python3-psycopg2
+    pgbouncer python3-psycopg2
     openssl python3-jsonschema
     chromium chromium-driver chromium-sandbox python3-selenium
     zint
@@ -31,6 +31,8 @@ command -v npm >/dev/null || TEST_PACKAGES+=(npm)
 DEMO_PACKAGES=(jq)
 
 DEBIAN_PACKAGES=(dpkg-dev)
+
+TREE_PACKAGES=(debian-archive-keyring debootstrap git)
 
 INSTALL_TEST_PACKAGES=("${DEBIAN_PACKAGES[@]}" bash-completion git man-db systemd)
 
@@ -66,6 +68,11 @@ install_missing() {
     "${as_root[@]}" apt-get update -qq
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+    # Its package starts a server for good. The tests start their own, and need only the program.
+    if [[ " ${missing[*]} " == *" pgbouncer "* ]]; then
+        "${as_root[@]}" invoke-rc.d pgbouncer stop >&2
+        "${as_root[@]}" update-rc.d pgbouncer disable >&2
+    fi
 }
 
 # What tests/package.json names, into tests/node_modules.
