@@ -94,23 +94,32 @@ BEGIN
     ORDER BY s.kind = 'scrapped', place, name;
 END $$;
 
--- Notes in their history that labels were written to a file. Returns how many of the modules had
--- been labelled before.
-CREATE FUNCTION record_labels(serials text[], containers text[], format text, file text)
-RETURNS bigint
+-- Notes in their history that labels were written to a file, and returns how many modules and how
+-- many containers had an earlier copy. With `first_copy`, any such label refuses them all.
+CREATE FUNCTION record_labels(serials text[], containers text[], format text, file text, reason text,
+                              first_copy boolean, OUT of_modules bigint, OUT of_containers bigint)
 LANGUAGE plpgsql SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     detail jsonb := jsonb_build_object('format', format, 'file', file);
-    again bigint := (SELECT count(DISTINCT serial) FROM mention
-                     WHERE serial = ANY (serials)
-                       AND (SELECT kind FROM event WHERE id = event_id)
-                           IN ('label', 'print', 'reprint'));
+    earlier record;
 BEGIN
-    IF cardinality(serials) > 0 THEN
-        PERFORM record_mention(record_event('label', cardinality(serials), detail => detail),
-                               serials);
+    PERFORM lock_prints();
+    SELECT count(*), count(*) FILTER (WHERE key <> ALL (containers)) AS modules, min(key) AS key,
+           max(event_id) AS event_id
+    INTO earlier FROM earlier_copies(serials || containers);
+    IF first_copy AND earlier.count > 0 THEN
+        PERFORM fail('refused',
+                     format('the label of %s%s may exist already; the latest copy was made %s',
+                            label_name(earlier.key), and_more(earlier.count),
+                            author_in_words(earlier.event_id)),
+                     'to make another copy, destroy the old one and give a reason');
     END IF;
-    PERFORM record_event('label', cardinality(modules_in(id)), id, detail => detail)
+    IF cardinality(serials) > 0 THEN
+        PERFORM record_mention(record_event('label', cardinality(serials), reason => reason,
+                                            detail => detail), serials);
+    END IF;
+    PERFORM record_event('label', cardinality(modules_in(id)), id, reason => reason, detail => detail)
     FROM unnest(require_items(containers));
-    RETURN again;
+    of_modules := earlier.modules;
+    of_containers := earlier.count - earlier.modules;
 END $$;

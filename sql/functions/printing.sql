@@ -3,10 +3,13 @@
 -- A plan that was made while the record was small would read all of it for each label as a job
 -- makes it grow, hence enable_seqscan.
 
--- The print that decides a label's state: its latest that is not void.
+-- The print that decides a label's state: its latest that is not void. Only a container's print has
+-- a `content`.
 CREATE FUNCTION last_print(wanted text) RETURNS SETOF print
 LANGUAGE sql STABLE AS $$
-    SELECT * FROM print WHERE key = wanted AND state <> 'void' ORDER BY event_id DESC LIMIT 1
+    SELECT * FROM print
+    WHERE key = wanted AND state <> 'void' AND (content IS NULL OR NOT reopened_after(key, event_id))
+    ORDER BY event_id DESC LIMIT 1
 $$;
 
 CREATE FUNCTION state_now(p print) RETURNS text
@@ -85,13 +88,20 @@ BEGIN
     END IF;
 END $$;
 
+CREATE FUNCTION dead_print_jobs() RETURNS integer[]
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN ARRAY(SELECT job_id
+                 FROM (SELECT DISTINCT job_id FROM print WHERE state = 'sending' OFFSET 0) unfinished
+                 WHERE NOT print_job_is_alive(job_id));
+END $$;
+
 CREATE FUNCTION notice_dead_print_jobs() RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM lock_prints();
-    PERFORM end_print_job(job_id, 0, 0, 'the program stopped while it was sending')
-    FROM (SELECT DISTINCT job_id FROM print WHERE state = 'sending' OFFSET 0) unfinished
-    WHERE NOT print_job_is_alive(job_id);
+    PERFORM end_print_job(job, 0, 0, 'the program stopped while it was sending')
+    FROM unnest(dead_print_jobs()) job;
 END $$;
 
 -- A backup does not know what was printed after it. So in the lots of these modules, a nameplate
@@ -232,16 +242,6 @@ BEGIN
     RETURN job;
 END $$;
 
--- Whether a nameplate that was never printed here may exist all the same.
-CREATE FUNCTION was_labelled_elsewhere(wanted text) RETURNS boolean
-LANGUAGE sql STABLE AS $$
-    SELECT EXISTS (SELECT FROM event
-                   WHERE kind IN ('label', 'import')
-                     AND id = ANY (ARRAY(SELECT event_id FROM mention WHERE serial = wanted)
-                                   || (SELECT event_id FROM module JOIN batch b ON b.id = batch_id
-                                       WHERE serial = wanted)))
-$$;
-
 -- Confirms the first `done` of the labels that the job has `taken`, and records the due ones of
 -- its next batch, which the caller may send after the commit. `facts` has what each container's
 -- label was drawn from, and '' for a module. Returns each label's verdict, and whether another
@@ -253,8 +253,13 @@ DECLARE
     j print_job := (SELECT print_job FROM print_job WHERE id = job);
     reprint_before integer := CASE WHEN j.reason IS NOT NULL THEN j.since END;
     label record;
+    is_first_print boolean;
     due print[] := '{}';
 BEGIN
+    -- The history must have a container's label and its reopening in their true order.
+    IF '' <> ANY (facts) THEN
+        PERFORM lock_stock(alone => false);
+    END IF;
     PERFORM lock_prints();
     PERFORM advance_prints(job, done, 'confirmed');
     IF NOT print_job_is_alive(job) THEN
@@ -268,9 +273,10 @@ BEGIN
                 PERFORM fail('refused', format('%s changed while its label waited for the printer',
                                                label_name(label.key)), 'print it again');
             END IF;
-            due := due || ROW(NULL, job, taken + cardinality(due) + 1, NOT has_copy, label.key,
+            is_first_print := NOT EXISTS (SELECT FROM print WHERE key = label.key AND state <> 'void');
+            due := due || ROW(NULL, job, taken + cardinality(due) + 1, is_first_print, label.key,
                               'sending', label.content)::print;
-            has_copy := has_copy OR was_labelled_elsewhere(label.key);
+            has_copy := EXISTS (SELECT FROM copy_events(label.key));
         END IF;
         RETURN NEXT;
     END LOOP;

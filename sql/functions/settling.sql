@@ -28,10 +28,16 @@ BEGIN
     SELECT json_build_object(
         'state', state, 'count', cardinality(labels), 'labels', labels, 'job', job_id,
         'printer', printer, 'by', actor, 'station', station, 'at', date_trunc('second', at),
-        'reason', j.reason, 'problem', CASE state WHEN 'uncertain' THEN problem END)
-    FROM (SELECT job_id, coalesce(last.state, 'unprinted') AS state, min(event_id) AS event_id,
-                 min(place) AS place, array_agg(label_name(k) ORDER BY place, k COLLATE "C") AS labels
+        'reason', j.reason, 'problem', CASE state WHEN 'uncertain' THEN problem END,
+        'copies', copies,
+        'last_copy', (SELECT json_build_object('event', kind, 'by', actor, 'station', station,
+                                               'at', date_trunc('second', at))
+                      FROM event WHERE id = last_copy))
+    FROM (SELECT job_id, coalesce(last.state, 'unprinted') AS state, min(last.event_id) AS event_id,
+                 min(place) AS place, array_agg(label_name(k) ORDER BY place, k COLLATE "C") AS labels,
+                 count(copy.event_id) AS copies, max(copy.event_id) AS last_copy
           FROM unnest(keys) k LEFT JOIN LATERAL last_print(k) last ON true
+          LEFT JOIN earlier_copies(keys) copy ON copy.key = k
           WHERE (SELECT state FROM module WHERE serial = k) IS DISTINCT FROM 'scrapped'
           GROUP BY 1, 2) part
     LEFT JOIN print_job j ON j.id = job_id

@@ -24,6 +24,11 @@ void show_labels(const view_state *state, json_t *result)
         print(YELLOW, "%lld module%s had a nameplate written before: use one copy only.\n", again,
               plural(again));
     }
+    long long containers = number_of(result, "containers_labelled_before");
+    if (containers > 0) {
+        print(YELLOW, "%lld box or pallet label%s had an earlier copy: use one copy only.\n",
+              containers, plural(containers));
+    }
 }
 
 static const char *size_of(const json_t *facts, char *out, size_t size)

@@ -19,7 +19,7 @@ typedef struct job {
     lm_label_run run;
     lm_label_export *files;
     size_t written;
-    lm_buffer again; /* how many modules had been labelled before, in digits */
+    lm_rows *earlier; /* what record_labels() says of earlier copies, or NULL */
 } job;
 
 static lm_status write_samples(job *work, lm_error *error)
@@ -69,11 +69,13 @@ static lm_status note_in_history(job *work, lm_error *error)
         status = lm_fail_memory(error);
     }
     if (status == LM_OK) {
-        status =
-            lm_db_value(work->call->db, &work->again, "SELECT record_labels($1, $2, $3, $4)",
-                        LM_PARAMETERS(lm_db_array_text(&serials), lm_db_array_text(&containers),
-                                      lm_label_format_name(work->target.format), file),
-                        error);
+        const char *reason = lm_call_text(work->call, "reason");
+        const char *first_copy = lm_call_flag(work->call, "first_copy") ? "t" : "f";
+        status = lm_db_query(
+            work->call->db, &work->earlier, "SELECT * FROM record_labels($1, $2, $3, $4, $5, $6)",
+            LM_PARAMETERS(lm_db_array_text(&serials), lm_db_array_text(&containers),
+                          lm_label_format_name(work->target.format), file, reason, first_copy),
+            error);
     }
     lm_buffer_free(&serials);
     lm_buffer_free(&containers);
@@ -116,7 +118,11 @@ static lm_status report(const job *work, lm_error *error)
     lm_json_write_integer(&json, "count", (long long)work->written);
     lm_json_write_boolean(&json, "sample",
                           work->run.is_copy || lm_call_flag(work->call, "preview"));
-    lm_json_write_raw(&json, "labelled_before", work->again.size ? work->again.data : "0");
+    const lm_rows *earlier = work->earlier;
+    lm_json_write_raw(&json, "labelled_before", earlier ? lm_rows_text(earlier, 0, 0) : "0");
+    if (earlier && strcmp(lm_rows_text(earlier, 0, 1), "0") != 0) {
+        lm_json_write_raw(&json, "containers_labelled_before", lm_rows_text(earlier, 0, 1));
+    }
     lm_json_write_integer(&json, "scrapped", (long long)work->run.scrapped);
     lm_json_end_object(&json);
     return lm_call_emit_buffer(work->call, &json, error);
@@ -158,7 +164,7 @@ static lm_status finish(job *work, lm_status status, lm_error *error)
     }
     lm_label_export_free(work->files);
     lm_label_run_free(&work->run);
-    lm_buffer_free(&work->again);
+    lm_rows_free(work->earlier);
     return status;
 }
 
@@ -196,6 +202,8 @@ const lm_operation lm_op_label = {
             {"dpi", LM_NUMBER, 0, "N", "the printer's: 203, 300 or 600 (203 for zpl; else 300)", 0},
             {"template", LM_PATH, LM_TEMPLATE, "T", "a built-in template's name, or a file", 0},
             {"preview", LM_FLAG, 0, NULL, "draw a model's label, marked as a sample", 0},
+            {"reason", LM_TEXT, 0, "R", "why another copy is needed, for the history", 0},
+            {"first_copy", LM_FLAG, 0, NULL, "refuse if any was printed or written before", 0},
             {"sheet", LM_TEXT, 0, "PAPER", "pdf: a grid of labels on a4 or letter", 0},
             {"gap", LM_TEXT, 0, "X,Y", "pdf: mm between a sheet's columns and rows", 0},
             {"raster", LM_FLAG, 0, NULL, "zpl: send the whole label as a graphic", 0},

@@ -1,0 +1,105 @@
+-- Which labels exist outside the database: earlier copies, void labels and uncertain ones.
+
+-- The events that took something out of a box or off a pallet.
+CREATE FUNCTION reopenings(wanted text) RETURNS SETOF bigint
+LANGUAGE sql STABLE AS $$
+    SELECT e.id
+    FROM container c
+    JOIN involvement i ON i.container_id = c.id
+    JOIN event e ON e.id = i.event_id
+    WHERE c.key = wanted AND e.kind = 'unpack' AND e.container_id = c.id
+$$;
+
+-- Reopening a box or a pallet makes every earlier label of it void, even one that is still on its
+-- way to the printer. This is read from the history, so it holds for every way of reopening.
+CREATE FUNCTION reopened_after(wanted text, label_event bigint) RETURNS boolean
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN EXISTS (SELECT FROM reopenings(wanted) reopening WHERE reopening > label_event);
+END $$;
+
+-- Call it after recording that a container was unpacked. If that made a label void, it says so in
+-- the history and returns true.
+CREATE FUNCTION record_void_label(reopened bigint) RETURNS boolean
+LANGUAGE plpgsql AS $$
+DECLARE
+    c container := (SELECT container FROM container WHERE id = reopened);
+    previous bigint := (SELECT * FROM reopenings(c.key) ORDER BY 1 DESC OFFSET 1 LIMIT 1);
+BEGIN
+    PERFORM FROM copy_events(c.key) copy WHERE copy > coalesce(previous, 0);
+    IF NOT FOUND THEN
+        RETURN false;
+    END IF;
+    PERFORM record_event('void', 0, reopened, reason => format('the %s was reopened', c.kind));
+    RETURN true;
+END $$;
+
+-- The events by which a label may exist: it was sent to a printer or written to a file, or its
+-- module was imported and so had a nameplate already.
+CREATE FUNCTION copy_events(wanted text) RETURNS SETOF bigint
+LANGUAGE sql STABLE AS $$
+    SELECT event_id FROM print WHERE key = wanted AND state <> 'void'
+    UNION ALL
+    SELECT event_id
+    FROM (SELECT event_id FROM mention WHERE serial = wanted
+          UNION ALL
+          SELECT event_id FROM batch WHERE id = (SELECT batch_id FROM module WHERE serial = wanted)
+         ) of_module
+    WHERE (SELECT kind FROM event WHERE id = event_id) IN ('label', 'import')
+    UNION ALL
+    SELECT event_id FROM involvement
+    WHERE container_id = (SELECT id FROM container WHERE key = wanted)
+      AND (SELECT kind FROM event WHERE id = event_id) = 'label'
+$$;
+
+-- Those of the labels that may exist already and are not void, each with its latest such event.
+CREATE FUNCTION earlier_copies(keys text[]) RETURNS TABLE (key text, event_id bigint)
+LANGUAGE plpgsql STABLE SET enable_seqscan = off SET jit = off AS $$
+BEGIN
+    RETURN QUERY
+    SELECT k, latest
+    FROM unnest(keys) k, LATERAL (SELECT max(copy) AS latest FROM copy_events(k) copy) copies
+    WHERE CASE WHEN latest IS NULL THEN false
+               WHEN (SELECT true FROM container c WHERE c.key = k) THEN NOT reopened_after(k, latest)
+               ELSE true END;
+END $$;
+
+-- The labels that wait for a person to settle them. It changes nothing, so it also counts those of
+-- a job whose death is not yet recorded. `lot_id` is NULL for a box or a pallet.
+CREATE FUNCTION uncertain_labels()
+RETURNS TABLE (key text, lot_id integer, job_id integer, place integer, event_id bigint)
+LANGUAGE plpgsql SET enable_seqscan = off SET jit = off AS $$
+DECLARE
+    dead integer[] := dead_print_jobs();
+BEGIN
+    RETURN QUERY
+    SELECT p.key COLLATE "default", (SELECT b.lot_id FROM batch b WHERE b.id = m.batch_id),
+           p.job_id, p.place, p.event_id
+    FROM print p
+    LEFT JOIN LATERAL (SELECT batch_id, state FROM module WHERE serial = p.key OFFSET 0) m ON true
+    WHERE p.state IN ('sending', 'uncertain') AND (p.state = 'uncertain' OR p.job_id = ANY (dead))
+      AND m.state IS DISTINCT FROM 'scrapped'
+      AND p.event_id = (SELECT last.event_id FROM last_print(p.key) last);
+END $$;
+
+-- The serials of a lot's uncertain nameplates, in the order of printing.
+CREATE FUNCTION uncertain_nameplates(lot bigint) RETURNS text[]
+LANGUAGE sql AS $$
+    SELECT ARRAY(SELECT key FROM uncertain_labels() WHERE lot_id = lot ORDER BY job_id, place)
+$$;
+
+-- Each lot, box and pallet that has uncertain labels, with the latest job that left it some.
+CREATE FUNCTION list_uncertain_labels() RETURNS SETOF json
+LANGUAGE sql AS $$
+    SELECT json_build_object(
+        'kind', coalesce(c.kind, 'lot'), 'id', coalesce(c.name, lot.name), 'count', item.count,
+        'printer', j.printer, 'problem', j.problem, 'at', date_trunc('second', e.at))
+    FROM (SELECT lot_id, CASE WHEN lot_id IS NULL THEN key END AS container_key, count(*),
+                 max(job_id) AS job_id, max(event_id) AS event_id
+          FROM uncertain_labels() GROUP BY 1, 2) item
+    JOIN print_job j ON j.id = item.job_id
+    JOIN event e ON e.id = item.event_id
+    LEFT JOIN lot ON lot.id = item.lot_id
+    LEFT JOIN container c ON c.key = item.container_key
+    ORDER BY item.event_id, lot.name
+$$;
