@@ -28,19 +28,20 @@ static bool wants_colour(FILE *stream)
     return known[descriptor] > 0;
 }
 
-/* Shows each control character but the line feed as its Unicode picture, such as ␝ for GS. */
+/* Only the line feed keeps its meaning. */
 static void put_visibly(FILE *stream, const char *text)
 {
-    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-        if ((*at < ' ' && *at != '\n') || *at == 0x7F) {
-            fprintf(stream, "\xE2\x90%c", *at == 0x7F ? 0xA1 : 0x80 + *at);
-        } else if (*at == 0xC2 && at[1] >= 0x80 && at[1] <= 0x9F) {
-            putc_unlocked('?', stream);
-            at++;
-        } else {
-            putc_unlocked(*at, stream);
+    lm_buffer shown = {0};
+    while (*text) {
+        size_t length = strcspn(text, "\n");
+        lm_utf8_add_visibly(&shown, text, length);
+        text += length;
+        if (*text) {
+            lm_buffer_add_char(&shown, *text++);
         }
     }
+    fputs(lm_buffer_text(&shown), stream);
+    lm_buffer_free(&shown);
 }
 
 size_t print_to(FILE *stream, style look, const char *format, ...)

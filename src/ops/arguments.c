@@ -1,5 +1,6 @@
 /* Checking an operation's arguments against its parameters, whoever sent them. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/date.h"
@@ -71,11 +72,13 @@ static lm_status check_text(json_t *value, lm_error *error)
     if (status != LM_OK) {
         return status;
     }
-    while (size > 0 && text[size - 1] == ' ') {
-        size--;
+    char *clean = strdup(text);
+    status = clean ? lm_text_clean(clean, error) : lm_fail_memory(error);
+    if (status == LM_OK && json_string_set(value, clean) != 0) {
+        status = lm_fail_memory(error);
     }
-    size_t start = size > 0 ? strspn(text, " ") : 0;
-    return json_string_setn(value, text + start, size - start) == 0 ? LM_OK : lm_fail_memory(error);
+    free(clean);
+    return status;
 }
 
 static lm_status check_date(json_t *value, lm_error *error)

@@ -61,10 +61,40 @@ lm_status lm_line_check(const char *text, size_t size, lm_error *error)
     if (size > TEXT_LIMIT) {
         return lm_fail(error, LM_LIMIT, "is longer than the limit of %d bytes", TEXT_LIMIT);
     }
-    for (size_t i = 0; i < size; i++) {
-        if ((unsigned char)text[i] < ' ' || text[i] == 0x7F) {
-            return lm_fail(error, LM_INVALID, "must be one line, with no control characters");
+    uint32_t character;
+    for (size_t at = 0; at < size;) {
+        at += lm_utf8_next(text + at, size - at, &character);
+        if (lm_character_is_control(character)) {
+            return lm_fail(error, LM_INVALID,
+                           "must be one line, with no control characters (it has U+%04X)",
+                           character);
         }
     }
+    return LM_OK;
+}
+
+lm_status lm_text_clean(char *text, lm_error *error)
+{
+    size_t size = strlen(text);
+    lm_status status = lm_line_check(text, size, error);
+    if (status != LM_OK) {
+        return status;
+    }
+    size_t used = 0;
+    size_t end = 0; /* of what is not a space */
+    for (size_t at = 0, length; at < size; at += length) {
+        uint32_t character;
+        length = lm_utf8_next(text + at, size - at, &character);
+        bool is_space = lm_character_is_space(character);
+        bool follows_ascii = used == 0 || (unsigned char)text[used - 1] < 0x80;
+        if (lm_character_is_invisible(character) || (is_space && used == 0) ||
+            (lm_character_is_modifier(character) && follows_ascii)) {
+            continue;
+        }
+        memmove(text + used, text + at, length);
+        used += length;
+        end = is_space ? end : used;
+    }
+    text[end] = '\0';
     return LM_OK;
 }
