@@ -21,7 +21,7 @@ BEGIN
         GRANT UPDATE ON lotmark_code.candidate TO lotmark_program; -- to lock its rows
         GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA lotmark TO lotmark_program;
         REVOKE INSERT, UPDATE, DELETE ON lotmark.migration FROM lotmark_program;
-        GRANT SELECT, USAGE ON ALL SEQUENCES IN SCHEMA lotmark TO lotmark_program;
+        GRANT SELECT, USAGE, UPDATE ON ALL SEQUENCES IN SCHEMA lotmark TO lotmark_program;
     END IF;
     IF lotmark_code.is_admitted('lotmark_reader') THEN
         GRANT USAGE ON SCHEMA lotmark, lotmark_code TO lotmark_reader;

@@ -1,4 +1,30 @@
--- The guard against issuing a serial again after the data came back from a backup.
+-- What follows when the data come back from a backup, and the floor has gone on without them.
+
+-- The numbers that were given out after the backup are unknown, so each kind goes on from a number
+-- that the clock gives. That holds as well when one backup is restored twice. The rates are far
+-- above any plant's average, and the 32-bit numbers last until 2060.
+CREATE FUNCTION skip_lost_numbers(last_stored timestamptz) RETURNS void
+LANGUAGE sql AS $$
+    SELECT setval(numbers, greatest(
+               per_second * extract(epoch FROM clock_timestamp() - '2026-01-01Z'),
+               nextval(numbers) + per_second * extract(epoch FROM clock_timestamp() - last_stored),
+               nextval(numbers))::bigint)
+    FROM (VALUES ('hold', 2), ('print_job', 2), ('token', 2), ('refusal', 20), ('event', 100000))
+             rates (name, per_second),
+         pg_get_serial_sequence('lotmark.' || name, 'id') numbers
+$$;
+
+-- Lists a box or a pallet as one whose record may differ from what it holds, and says why in its
+-- history.
+CREATE FUNCTION list_to_check(wanted bigint, reason text) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO restore_container (restore_id, container_id)
+    VALUES ((SELECT max(id) FROM restore), wanted) ON CONFLICT DO NOTHING;
+    IF FOUND THEN
+        PERFORM record_event('restore', 0, wanted, reason => reason);
+    END IF;
+END $$;
 
 -- Notes a restore from a backup, after which each counter must be set by a person. Lots that the
 -- backup lacks may have been dated as far ahead as this plant has ever dated one.
@@ -7,14 +33,26 @@ LANGUAGE plpgsql AS $$
 DECLARE
     last_stored timestamptz := (SELECT recorded_at FROM event ORDER BY id DESC LIMIT 1);
 BEGIN
-    PERFORM lock_ids(alone => true);
+    PERFORM lock_stock(alone => true), lock_ids(alone => true);
+    IF coalesce(current_setting('lotmark.actor', true), '') = '' THEN
+        PERFORM set_author(session_user, 'database', NULL);
+    END IF;
     through := greatest(through, current_date,
                         current_date + (SELECT max(batch.date - event.at::date)
                                         FROM batch JOIN event ON event.id = event_id
                                         WHERE event.kind = 'issue'));
-    INSERT INTO restore (through, since)
-    VALUES (through, date_trunc('month', coalesce(last_stored, now()) - interval '1 week'));
+    INSERT INTO restore (through, since, last_stored)
+    VALUES (through, date_trunc('month', coalesce(last_stored, now()) - interval '1 week'),
+            last_stored);
     UPDATE setting SET value = storage_identity() WHERE key = 'storage_identity';
+    PERFORM skip_lost_numbers(last_stored);
+    PERFORM record_event('restore', 0, detail => jsonb_build_object('through', through));
+
+    -- What was open may have been filled and shipped since, so no station goes on with it.
+    UPDATE station SET box_id = NULL, shipment_id = NULL, strays = '{}', last_refused = false,
+                       last_refusal_id = NULL, missed_restore = true;
+    PERFORM list_to_check(id, 'it was open at the backup, and may have been filled or shipped since')
+    FROM (SELECT id FROM container WHERE state = 'open' ORDER BY id) unfinished;
     RETURN through;
 END $$;
 
@@ -27,13 +65,66 @@ LANGUAGE sql STABLE AS $$
                    WHERE period - make_interval(years => years) BETWEEN r.since AND r.through)
 $$;
 
+CREATE FUNCTION storage_is_new() RETURNS boolean
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT value FROM setting WHERE key = 'storage_identity') <> storage_identity();
+END $$;
+
 -- Notices a dump that was loaded without Lotmark's help.
 CREATE FUNCTION notice_restore() RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
-    IF (SELECT value FROM setting WHERE key = 'storage_identity') <> storage_identity() THEN
-        PERFORM record_restore(NULL);
+    IF storage_is_new() THEN
+        PERFORM lock_stock(alone => true);
+        PERFORM record_restore(NULL) WHERE storage_is_new(); -- another may have been first
     END IF;
+END $$;
+
+-- The restores since a supervisor last confirmed that the holds are back.
+CREATE VIEW unconfirmed_restore AS
+SELECT * FROM restore WHERE id > (SELECT coalesce(max(restore_id), 0) FROM restore_confirmation);
+
+CREATE FUNCTION shipping_warnings() RETURNS text[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(SELECT format('the database was restored on %s, so holds may be missing; a '
+                               'supervisor must check them and confirm on the Today page, or with '
+                               '`lotmark restore confirm`', at::date)
+                 FROM unconfirmed_restore ORDER BY id DESC LIMIT 1);
+END $$;
+
+-- What a supervisor has still to do after a restore, or NULL. `at` is null until the first write
+-- after a restore that was made with other tools.
+CREATE FUNCTION restore_json() RETURNS json
+LANGUAGE sql STABLE AS $$
+    SELECT json_build_object(
+        'kind', 'restore', 'at', date_trunc('second', max(at)),
+        'last_stored', date_trunc('second', min(last_stored)),
+        'containers', ARRAY(SELECT name FROM container
+                            WHERE id IN (SELECT container_id FROM restore_container
+                                         JOIN unconfirmed_restore r ON r.id = restore_id)
+                            ORDER BY key))
+    FROM unconfirmed_restore HAVING count(*) > 0 OR storage_is_new()
+$$;
+
+CREATE FUNCTION confirm_restore(reason text) RETURNS json
+LANGUAGE plpgsql AS $$
+DECLARE
+    confirmed json;
+BEGIN
+    PERFORM lock_stock(alone => true);
+    PERFORM notice_restore();
+    confirmed := restore_json();
+    IF confirmed IS NULL THEN
+        PERFORM fail('refused', 'no restore is waiting to be confirmed');
+    END IF;
+    INSERT INTO restore_confirmation (restore_id, event_id)
+    VALUES ((SELECT max(id) FROM restore),
+            record_event('recovery', 0, reason => coalesce(reason, 'the holds are back'),
+                         others => ARRAY(SELECT container_id FROM restore_container
+                                         JOIN unconfirmed_restore r ON r.id = restore_id)));
+    RETURN joined(confirmed, json_build_object('holds', ARRAY(SELECT list_holds(false))));
 END $$;
 
 -- A restore never overwrites history.

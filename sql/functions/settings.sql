@@ -47,5 +47,6 @@ LANGUAGE sql STABLE AS $$
                current_setting('TimeZone') AS timezone,
                (SELECT count(*) FROM lot) AS lots,
                (SELECT coalesce(sum(count), 0) FROM batch) AS modules,
-               pg_database_size(current_database()) AS bytes) summary
+               pg_database_size(current_database()) AS bytes,
+               restore_json() AS restore) summary
 $$;

@@ -70,7 +70,7 @@ BEGIN
     PERFORM lock_stock(alone => true);
     shipment := open_shipment(customer_name, reference);
     PERFORM ship_items(items, shipment);
-    RETURN container_json(shipment);
+    RETURN joined(container_json(shipment), json_build_object('warnings', shipping_warnings()));
 END $$;
 
 -- The modules of the items that are still with the customer. An item that has none is refused.

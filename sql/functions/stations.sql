@@ -10,7 +10,8 @@ $$;
 
 -- The service looks for the verdict at the very start.
 CREATE TYPE scan_result AS (
-    verdict text, id text, message text, code text, hint text, closed boolean, item json
+    verdict text, id text, message text, code text, hint text, closed boolean, item json,
+    warnings text[]
 );
 
 CREATE FUNCTION in_words(box container, taken bigint DEFAULT NULL) RETURNS text
@@ -197,7 +198,8 @@ BEGIN
     LOOP
         SELECT * INTO s FROM station WHERE name = wanted FOR NO KEY UPDATE;
         EXIT WHEN FOUND;
-        INSERT INTO station (name, mode, actor, last_heard) VALUES (wanted, new_mode, '', now())
+        INSERT INTO station (name, mode, actor, last_heard, missed_restore)
+        VALUES (wanted, new_mode, '', now(), EXISTS (SELECT FROM unconfirmed_restore))
         ON CONFLICT DO NOTHING;
     END LOOP;
     s.mode := new_mode;
@@ -209,9 +211,10 @@ CREATE FUNCTION save_station(s station) RETURNS json
 LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE station
-    SET (mode, actor, last_heard, queued, box_id, shipment_id, strays, last_refused, last_refusal_id)
+    SET (mode, actor, last_heard, queued, box_id, shipment_id, strays, last_refused, last_refusal_id,
+         missed_restore)
       = (s.mode, s.actor, now(), s.queued, s.box_id, s.shipment_id, s.strays, s.last_refused,
-         s.last_refusal_id)
+         s.last_refusal_id, s.missed_restore)
     WHERE name = s.name;
     RETURN json_build_object(
         'station', s.name, 'mode', s.mode,
@@ -261,7 +264,27 @@ BEGIN
     RETURN CASE WHEN at BETWEEN '2020-01-01' AND clock_timestamp() THEN at END;
 END $$;
 
-CREATE FUNCTION conclude_scan(done outcome, code text, hint text, item json) RETURNS json
+-- After a restore, the record does not know how full the real box at a station is. So the boxes that
+-- its queue fills are listed to be checked, and the first scan that its operator sees says so. A scan
+-- that was under way when the database failed is not marked as queued, but its time tells.
+CREATE FUNCTION warn_packer_of_restore(INOUT s station, queued boolean, OUT warnings text[])
+LANGUAGE plpgsql AS $$
+DECLARE
+    box container := lock_box(s.box_id);
+BEGIN
+    queued := queued OR work_time() < (SELECT max(at) FROM restore);
+    IF queued THEN
+        PERFORM list_to_check(box.id, 'it was packed offline, so its first module may be in another box');
+    END IF;
+    s.missed_restore := queued;
+    warnings := ARRAY['the database was restored, so ' || CASE
+        WHEN queued OR places_taken(box) <> 1 THEN 'check what the real box holds'
+        ELSE 'start a new box with this module, and set the old box aside' END];
+END $$;
+
+-- A station of release 1.0 shows only the message, so the warnings are in that too.
+CREATE FUNCTION conclude_scan(done outcome, code text, hint text, item json, warnings text[])
+RETURNS json
 LANGUAGE plpgsql AS $$
 DECLARE
     s station := done.station;
@@ -269,8 +292,9 @@ BEGIN
     IF done.closed THEN
         s.strays := '{}';
     END IF;
-    RETURN joined(to_json(ROW(done.verdict, done.id, done.message, code, hint, done.closed,
-                              item)::scan_result),
+    done.message := array_to_string(done.message || warnings, '. WARNING: ');
+    RETURN joined(to_json(ROW(done.verdict, done.id, done.message, code, hint, done.closed, item,
+                              warnings)::scan_result),
                   save_station(s));
 END $$;
 
@@ -283,7 +307,10 @@ DECLARE
     s station := lock_station(scan ->> 'station', scan ->> 'mode', who);
     key text := scan ->> 'key';
     done outcome;
+    queued boolean := coalesce((scan ->> 'queued')::boolean, false);
     found_item json;
+    warned record;
+    warnings text[] := '{}';
     code text;
     hint text;
 BEGIN
@@ -293,8 +320,14 @@ BEGIN
             PERFORM fail('invalid', scan ->> 'problem');
         ELSIF s.mode = 'pack' THEN
             done := scan_to_pack(s, key, capacities);
+            IF s.missed_restore AND (done.station).box_id IS NOT NULL THEN
+                warned := warn_packer_of_restore(done.station, queued);
+                done.station := warned.s;
+                warnings := warned.warnings;
+            END IF;
         ELSIF s.mode = 'ship' THEN
             done := scan_to_ship(s, key, scan ->> 'to', scan ->> 'ref');
+            warnings := CASE WHEN done.id IS NULL THEN warnings ELSE shipping_warnings() END;
         ELSE
             done := answer(s, 'ok', 'found', (require_item(key, NULL)).name, false);
             found_item := look_up(key);
@@ -305,14 +338,14 @@ BEGIN
         GET STACKED DIAGNOSTICS code = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
         s.last_refusal_id := NULL;
         done := answer(s, 'refused', SQLERRM, NULL, false);
-        IF (scan ->> 'queued')::boolean AND s.mode <> 'lookup' THEN
+        IF queued AND s.mode <> 'lookup' THEN
             done := keep_refusal(done, scan);
         END IF;
         s := done.station;
         s.last_refused := s.mode = 'pack' AND key IS DISTINCT FROM 'CMD.UNDO';
     END;
     done.station := s;
-    RETURN conclude_scan(done, code, nullif(hint, ''), found_item);
+    RETURN conclude_scan(done, code, nullif(hint, ''), found_item, warnings);
 END $$;
 
 CREATE FUNCTION station_heartbeat(wanted text, new_mode text, waiting integer) RETURNS json

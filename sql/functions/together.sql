@@ -41,7 +41,7 @@ BEGIN
                                                WHERE customer_serial = scan ->> 'key'),
                                               scan ->> 'key')
                       FOR NO KEY UPDATE) m
-        WHERE actors[place] IS NOT NULL
+        WHERE actors[place] IS NOT NULL AND NOT here.missed_restore
           AND place = array_position(stations, stations[place]) -- none overtakes its station's last
     LOOP
         CONTINUE WHEN (o.box).id = ANY (boxes) OR (o.m).serial = ANY (serials)
@@ -94,7 +94,7 @@ BEGIN
     LOOP
         PERFORM set_author((packed.s).actor, (packed.s).name, packed.at);
         results[packed.place] := conclude_scan(
-            after_packing(packed.s, packed.box, packed.serial, packed.taken), NULL, NULL, NULL);
+            after_packing(packed.s, packed.box, packed.serial, packed.taken), NULL, NULL, NULL, '{}');
     END LOOP;
     RETURN results;
 END $$;
@@ -127,7 +127,7 @@ DECLARE
     actors text[] := claim_requests(digests, roles, keys);
     results text[];
 BEGIN
-    PERFORM use_factory_time();
+    PERFORM use_factory_time(), notice_restore();
     results := pack_offers(lock_offers(scans, actors, capacities));
     FOR i IN 1..cardinality(scans) LOOP
         IF actors[i] IS NOT NULL THEN

@@ -36,6 +36,10 @@ static const look *look_of(const json_t *result)
 {
     static const look ready = {"", "READY", PAINT_BLUE, 0, 0};
     static const look held = {"", BIG_CROSS " HELD", PAINT_RED, 4, 220};
+    static const look warned = {"", BIG_TICK " CHECK", PAINT_AMBER, 3, 660};
+    if (json_array_size(json_object_get(result, "warnings")) > 0) {
+        return &warned;
+    }
     const json_t *item = json_object_get(result, "item");
     if (json_is_true(json_object_get(item, "held")) || number_of(item, "held_count") > 0) {
         return &held;

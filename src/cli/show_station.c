@@ -68,7 +68,8 @@ void show_station_result(const view_state *state, json_t *result)
     (void)state;
     const char *word = station_word(result);
     bool is_good =
-        strcmp(word, "ok") == 0 || strcmp(word, "repeat") == 0 || strcmp(word, "printed") == 0;
+        (strcmp(word, "ok") == 0 || strcmp(word, "repeat") == 0 || strcmp(word, "printed") == 0) &&
+        json_array_size(json_object_get(result, "warnings")) == 0;
     bool is_bad = strcmp(word, "refused") == 0 || strcmp(word, "failed") == 0;
     lm_buffer line = {0};
     describe_scan(&line, result);

@@ -2,7 +2,7 @@
 import { button, element, icon } from "./dom.js";
 import { facts, itemLink, withCommands } from "./parts.js";
 import { CLOSE, UNDO } from "./serial-check.js";
-import { capitalised, counted, number, sentence } from "./words.js";
+import { capitalised, counted, number } from "./words.js";
 
 /**
  * @import {BoxForecast, Slot} from "./box-forecast.js"
@@ -24,7 +24,7 @@ import { capitalised, counted, number, sentence } from "./words.js";
 /** @satisfies {Record<string, IconName>} */
 const ICONS = {
   ready: "barcode", sending: "clock", ok: "check", closed: "box", repeat: "equal", found: "search",
-  undone: "undo", queued: "clock", refused: "cross",
+  undone: "undo", queued: "clock", warned: "warning", refused: "cross",
 };
 
 /** @type {Record<Slot["state"], IconName>} */
@@ -73,6 +73,9 @@ export function outcomeOf(answer, scanned) {
     const hint = answer.mode === "pack" && answer.hint?.includes("`") ? "set it aside" : answer.hint;
     return { tone: "refused", word: "Refused", id, message, hint };
   }
+  if (answer.warnings?.length) {
+    return { tone: "warned", word: answer.mode === "ship" ? "Check holds" : "Check box", id, message };
+  }
   if (answer.verdict === "repeat") {
     return { tone: "repeat", word: "Already done", id, message };
   }
@@ -95,7 +98,7 @@ export const verdictPanel = ({ tone, word, id, message, hint }) =>
   element("div", `verdict ${tone}`,
     element("p", "word", icon(ICONS[tone]), word),
     id && element("p", "scanned id", id),
-    element("p", "message", sentence(message)),
+    element("p", "message", withCommands(message)),
     hint && element("p", "hint", withCommands(hint)));
 
 /**
