@@ -42,6 +42,7 @@ BEGIN
 END $$;
 
 -- Modules issued, put in boxes and shipped on one of the factory's days, by product line and hour.
+-- One that is packed or shipped again on the same day counts once, in the hour of the first time.
 CREATE FUNCTION day_figures(day date) RETURNS json
 LANGUAGE sql STABLE AS $$
     WITH done AS MATERIALIZED (
@@ -49,16 +50,19 @@ LANGUAGE sql STABLE AS $$
         FROM event LEFT JOIN container ON container.id = container_id
         WHERE at >= day::timestamptz AND at < (day + 1)::timestamptz
           AND (event.kind IN ('issue', 'ship') OR (event.kind = 'pack' AND container.kind = 'box'))
+    ), moved AS (
+        SELECT kind, min(hour) AS hour, serial
+        FROM done JOIN movement ON movement.event_id = done.id
+        WHERE movement.event_id >= (SELECT min(id) FROM done)
+          AND movement.event_id <= (SELECT max(id) FROM done)
+        GROUP BY kind, serial
     ), by_batch AS (
         SELECT kind, hour, batch.id AS batch_id, batch.count
         FROM done JOIN batch ON batch.event_id = done.id
         UNION ALL
-        SELECT kind, hour, (SELECT batch_id FROM module WHERE serial = movement.serial) AS batch_id,
+        SELECT kind, hour, (SELECT batch_id FROM module WHERE serial = moved.serial) AS batch_id,
                count(*)
-        FROM done JOIN movement ON movement.event_id = done.id
-        WHERE movement.event_id >= (SELECT min(id) FROM done)
-          AND movement.event_id <= (SELECT max(id) FROM done)
-        GROUP BY 1, 2, 3
+        FROM moved GROUP BY 1, 2, 3
     ), cells AS (
         SELECT fields -> 'line' ->> 'code' AS line, hour,
                coalesce(sum(by_batch.count) FILTER (WHERE kind = 'issue'), 0) AS issued,
