@@ -23,7 +23,10 @@ extern "C" {
 
 typedef struct lm_session lm_session;
 
-/* A member that is NULL is taken from the environment variable, or else has its default. */
+/*
+ * A member that is NULL is taken from the environment variable, or else has its default. With no
+ * database and no server from either, the session goes where `lotmark connect` says.
+ */
 typedef struct lm_session_options {
     const char *database; /* LOTMARK_DB: a libpq connection string; or else the private cluster */
     const char *home;     /* LOTMARK_HOME: where the private cluster lives */
@@ -51,6 +54,13 @@ typedef struct lm_sink {
 LM_API lm_status lm_session_open(lm_session **out, const lm_session_options *options,
                                  lm_error *error);
 LM_API void lm_session_free(lm_session *session);
+
+/*
+ * Has `notice` called with what a person should be told although nothing failed, such as that a
+ * new private database was created. Without this, such messages are dropped.
+ */
+LM_API void lm_session_on_notice(lm_session *session,
+                                 void (*notice)(void *context, const char *message), void *context);
 
 /*
  * Runs an operation. One that writes does all of its work or none. One that reads several items

@@ -1,7 +1,9 @@
 #include "base/file.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <ftw.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
@@ -56,6 +58,47 @@ lm_status lm_file_read(lm_buffer *out, const char *path, size_t limit, lm_error 
     lm_status status = read_stream(out, stream, path, limit, error);
     fclose(stream);
     return status;
+}
+
+lm_status lm_rename_durably(const char *from, const char *to, lm_error *error)
+{
+    char parent[PATH_MAX];
+    snprintf(parent, sizeof parent, "%s", to);
+    int folder = open(dirname(parent), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    /* Some network file systems have no way to sync a folder, and say so with EINVAL. */
+    bool done = folder >= 0 && rename(from, to) == 0 && (fsync(folder) == 0 || errno == EINVAL);
+    lm_status status = done ? LM_OK : lm_fail_system(error, "write", to);
+    if (folder >= 0) {
+        close(folder);
+    }
+    return status;
+}
+
+lm_status lm_file_write_private(const char *path, const char *text, lm_error *error)
+{
+    char draft[PATH_MAX];
+    snprintf(draft, sizeof draft, "%s.XXXXXX", path);
+    int file = mkostemp(draft, O_CLOEXEC);
+    if (file < 0) {
+        return lm_fail_system(error, "write", path);
+    }
+    bool written = dprintf(file, "%s\n", text) >= 0 && fsync(file) == 0;
+    lm_status status =
+        written ? lm_rename_durably(draft, path, error) : lm_fail_system(error, "write", path);
+    close(file);
+    if (status != LM_OK) {
+        unlink(draft);
+    }
+    return status;
+}
+
+bool lm_is_same_path(const char *one, const char *other)
+{
+    struct stat first;
+    struct stat second;
+    return strcmp(one, other) == 0 ||
+           (stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
+            first.st_ino == second.st_ino);
 }
 
 lm_status lm_make_temporary_folder(char out[PATH_MAX], lm_error *error)

@@ -10,6 +10,15 @@
 /* Adds the bytes of `path` ("-" is standard input) to `out`. Past `limit` bytes it is LM_LIMIT. */
 lm_status lm_file_read(lm_buffer *out, const char *path, size_t limit, lm_error *error);
 
+/* Replaces `path` with a file that only this user can read. It is on the disk when this returns. */
+lm_status lm_file_write_private(const char *path, const char *text, lm_error *error);
+
+/* Renames a file or a folder, and waits until the new name is on the disk. */
+lm_status lm_rename_durably(const char *from, const char *to, lm_error *error);
+
+/* Whether two absolute paths are written alike, or lead to one file. */
+bool lm_is_same_path(const char *one, const char *other);
+
 /* Makes a folder that only this user can enter, in TMPDIR, and writes its path. */
 lm_status lm_make_temporary_folder(char out[PATH_MAX], lm_error *error);
 

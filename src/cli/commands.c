@@ -43,7 +43,7 @@ const char *command_heading(const lm_operation *command)
         {"scan", "Finding and recalling"},
         {"station scan", "Watching the stations"},
         {"token create", "Access"},
-        {"db status", "The database"},
+        {"connect", "The database"},
         {"serve", "The service and its stations"},
     };
     for (size_t i = 0; i < LM_COUNT(groups); i++) {

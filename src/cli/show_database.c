@@ -15,18 +15,70 @@ static void print_content(const json_t *summary)
           plural(lots), number_of(summary, "bytes") / MEGABYTE);
 }
 
+void show_notice(void *context, const char *message)
+{
+    (void)context;
+    print_to(stderr, YELLOW, "note: ");
+    print_to(stderr, PLAIN, "%s\n", message);
+}
+
+static void print_service(const json_t *result)
+{
+    print_row("Service", lm_json_text(result, "server", NULL));
+    if (*text_of(result, "role")) {
+        print_label("Token");
+        print(PLAIN, "%s, with the role %s\n", text_of(result, "user"), text_of(result, "role"));
+    }
+}
+
+void show_connection(const view_state *state, json_t *result)
+{
+    (void)state;
+    if (!json_is_true(json_object_get(result, "saved"))) {
+        print(PLAIN, "No connection is saved. `lotmark db status` shows the database in use.\n");
+        return;
+    }
+    print(GREEN, "This account's commands go to a %s\n",
+          *text_of(result, "server") ? "Lotmark service" : "database server");
+    print_row("Database", lm_json_text(result, "name", NULL));
+    print_service(result);
+    print_row("Connection", lm_json_text(result, "connection", NULL));
+    print_row("Saved in", lm_json_text(result, "file", NULL));
+    print_warnings_to(stderr, json_object_get(result, "warnings"));
+}
+
+/* NULL when nothing chose it. */
+static const char *chooser(const json_t *status)
+{
+    const char *source = text_of(status, "chosen_by");
+    bool is_service = *text_of(status, "server");
+    if (strcmp(source, "option") == 0) {
+        return is_service ? "--server" : "--db";
+    }
+    if (strcmp(source, "variable") == 0) {
+        return is_service ? "LOTMARK_SERVER" : "LOTMARK_DB";
+    }
+    return strcmp(source, "saved") == 0 ? "lotmark connect" : NULL;
+}
+
 void show_db_status(const view_state *state, json_t *result)
 {
     (void)state;
     const char *condition = text_of(result, "state");
     bool running = strcmp(condition, "running") == 0;
+    bool is_service = *text_of(result, "server");
+    bool is_private = json_is_true(json_object_get(result, "private"));
     print(PLAIN, "The %s is ",
-          json_is_true(json_object_get(result, "private")) ? "private database"
-                                                           : "database server");
+          is_private   ? "private database"
+          : is_service ? "service's database"
+                       : "database server");
     print(running ? GREEN : YELLOW, "%s\n",
           strcmp(condition, "absent") == 0 ? "not created yet" : condition);
+    print_row("Database", lm_json_text(result, "name", NULL));
+    print_row("Chosen by", chooser(result));
     print_row("Folder", lm_json_text(result, "folder", NULL));
-    if (!running) {
+    print_service(result);
+    if (!running || is_service) {
         return;
     }
     print_row("Connection", text_of(result, "connection"));

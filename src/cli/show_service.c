@@ -76,4 +76,5 @@ void show_author(const view_state *state, json_t *result)
     (void)state;
     print(PLAIN, "%s at %s, with the role %s\n", text_of(result, "name"),
           text_of(result, "station"), text_of(result, "role"));
+    print_row("Database", lm_json_text(result, "database", NULL));
 }

@@ -106,9 +106,12 @@ static lm_status run_station(lm_call *call, lm_error *error)
         static char whole_frame[1 << 16]; /* so that the screen does not flicker */
         setvbuf(stdout, whole_frame, _IOFBF, sizeof whole_frame);
     }
-    lm_station_summary summary;
+    lm_station_summary summary = {0};
     terminal_take(has_screen);
-    lm_status status = lm_station_run(&summary, call->session, &options, error);
+    lm_status status = lm_session_prefer_saved(call->session, error);
+    if (status == LM_OK) {
+        status = lm_station_run(&summary, call->session, &options, error);
+    }
     fflush(stdout);
     terminal_restore();
     screen_free(&display);
@@ -120,8 +123,9 @@ static lm_status run_station(lm_call *call, lm_error *error)
 }
 
 #define STATION_DETAILS                                                                            \
-    "It reads a scanner, a pipe or a file, and needs --server URL and LOTMARK_TOKEN. Its name\n"   \
-    "is --station, or the host's. At the end of its input it sends what it can of its queue.\n"    \
+    "It reads a scanner, a pipe or a file, and needs a service: the one of `lotmark connect`,\n"   \
+    "or --server URL and LOTMARK_TOKEN. Its name is --station, or the host's. At the end of its\n" \
+    "input it sends what it can of its queue.\n"                                                   \
     "Exit status: 0 all was accepted; 1 something was refused; 3 something is still waiting."
 
 /* clang-format off */

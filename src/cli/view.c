@@ -74,6 +74,7 @@ static const view views[] = {
     {"whoami", show_author, NULL},
     {"serve", show_service_log, NULL},
 
+    {"connect", show_connection, NULL},
     {"db status", show_db_status, NULL},
     {"db start", show_db_status, NULL},
     {"db stop", show_db_status, NULL},

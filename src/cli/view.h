@@ -76,11 +76,15 @@ void show_token_line(const view_state *state, json_t *result);
 void show_author(const view_state *state, json_t *result);
 void show_service_log(const view_state *state, json_t *result);
 
+void show_connection(const view_state *state, json_t *result);
 void show_db_status(const view_state *state, json_t *result);
 void show_db_check(const view_state *state, json_t *result);
 void show_backup(const view_state *state, json_t *result);
 void show_restore(const view_state *state, json_t *result);
 void show_setting(const view_state *state, json_t *result);
+
+/* For lm_session_on_notice(). It goes to standard error, with --json too. */
+void show_notice(void *context, const char *message);
 
 /* Parts that several views share. */
 void print_serial_ranges(const json_t *lot);

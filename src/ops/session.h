@@ -9,11 +9,26 @@
 #include "remote/http.h"
 #include "store/open.h"
 
+/* What chose a session's database or service. */
+typedef enum lm_chosen_by {
+    LM_BY_DEFAULT, /* nothing did, so it is the private cluster */
+    LM_BY_SAVED,   /* `lotmark connect` */
+    LM_BY_VARIABLE,
+    LM_BY_OPTION,
+} lm_chosen_by;
+
 struct lm_session {
-    lm_session_options options; /* the session's own copies, with the environment applied */
-    lm_catalog *catalog;        /* NULL until it is needed */
-    lm_db *db;                  /* likewise */
-    lm_http *http;              /* likewise */
+    lm_session_options options; /* its own copies, with the environment and what is saved applied */
+    lm_chosen_by chosen_by;
+    lm_session_options given; /* the same texts, without those that were saved */
+    lm_error saved_failure;   /* why the saved connection could not be read, if its code is set */
+    bool may_create;          /* a private cluster */
+    void (*notice)(void *context, const char *message);
+    void *notice_context;
+
+    lm_catalog *catalog; /* NULL until it is needed */
+    lm_db *db;           /* likewise */
+    lm_http *http;       /* likewise */
 
     /* While it serves a request. */
     lm_role role;      /* LM_LOCAL at any other time */
@@ -22,10 +37,18 @@ struct lm_session {
     bool repeating;    /* a download is being made again, and must leave no trace */
 };
 
+/* Another session with the same database, for another thread. It never creates a database. */
+lm_status lm_session_clone(lm_session **out, const lm_session *original, lm_error *error);
+
+/* For what has no use for a private database: goes where is saved, whatever LOTMARK_HOME is. */
+lm_status lm_session_prefer_saved(lm_session *session, lm_error *error);
+
 lm_status lm_session_catalog(const lm_catalog **out, lm_session *session, lm_error *error);
 lm_status lm_session_db(lm_db **out, lm_session *session, lm_error *error);
 lm_status lm_session_http(lm_http **out, lm_session *session, lm_error *error);
-lm_store_address lm_session_address(const lm_session *session);
+
+/* Fails when the saved connection cannot be read, since any other database would be a guess. */
+lm_status lm_session_address(lm_store_address *out, const lm_session *session, lm_error *error);
 
 enum {
     LM_HOST_SIZE = 256

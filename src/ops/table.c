@@ -67,6 +67,7 @@ const lm_operation *const lm_operations[] = {
     &lm_op_token_revoke,
     &lm_op_whoami,
 
+    &lm_op_connect,
     &lm_op_db_status,
     &lm_op_db_start,
     &lm_op_db_stop,

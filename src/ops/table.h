@@ -69,6 +69,7 @@ extern const lm_operation lm_op_token_list;
 extern const lm_operation lm_op_token_revoke;
 extern const lm_operation lm_op_whoami;
 
+extern const lm_operation lm_op_connect;
 extern const lm_operation lm_op_db_status;
 extern const lm_operation lm_op_db_start;
 extern const lm_operation lm_op_db_stop;

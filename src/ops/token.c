@@ -7,6 +7,7 @@
 #include "base/json_writer.h"
 #include "ops/call.h"
 #include "ops/table.h"
+#include "store/naming.h"
 
 #define TOKEN_PREFIX "lm_" /* lets a scanner for leaked secrets know one */
 
@@ -135,9 +136,16 @@ static lm_status who_am_i(lm_call *call, lm_error *error)
     const char *role = lm_role_name(call->session->role);
     lm_status status = lm_session_begin(call->session, error);
     call->db = call->session->db;
-    return status == LM_OK
-               ? lm_call_emit_query(call, "SELECT author_json($1)", LM_PARAMETERS(role), error)
-               : status;
+    if (status != LM_OK) {
+        return status;
+    }
+    lm_buffer database = {0};
+    lm_db_add_name(&database, call->db);
+    status = lm_call_emit_query(
+        call, "SELECT joined(author_json($1), json_build_object('database', $2::text))",
+        LM_PARAMETERS(role, database.data), error);
+    lm_buffer_free(&database);
+    return status;
 }
 
 const lm_operation lm_op_whoami = {

@@ -73,11 +73,14 @@ static const char *shared_memory_option(const lm_cluster *cluster)
                                                : "--dynamic_shared_memory_type=posix";
 }
 
-static lm_status launch(const lm_cluster *cluster, int lock, lm_error *error)
+static lm_status launch(const lm_cluster *cluster, int lock, bool *created, lm_error *error)
 {
     char program[PATH_MAX];
-    lm_status status =
-        lm_cluster_exists(cluster) ? LM_OK : lm_cluster_initialise(cluster, lock, error);
+    lm_status status = LM_OK;
+    if (!lm_cluster_exists(cluster)) {
+        status = lm_cluster_initialise(cluster, lock, error);
+        *created = status == LM_OK;
+    }
     if (status == LM_OK) {
         int version = read_number(cluster, "data/PG_VERSION");
         status = lm_postgres_program(program, "postgres", version, error);
@@ -115,7 +118,7 @@ static lm_status report_log(const lm_cluster *cluster, const char *what, lm_erro
     return LM_UNREACHABLE;
 }
 
-lm_status lm_cluster_start(const lm_cluster *cluster, lm_error *error)
+lm_status lm_cluster_start(const lm_cluster *cluster, bool *created, lm_error *error)
 {
     lm_status status = lm_cluster_make_folders(cluster, error);
     bool launched = false;
@@ -127,7 +130,7 @@ lm_status lm_cluster_start(const lm_cluster *cluster, lm_error *error)
         /* A server that was started by hand has no lock, but it responds. */
         if (lock > 0 && PQping(cluster->connection) == PQPING_NO_RESPONSE) {
             status = launched ? report_log(cluster, "did not start", error)
-                              : launch(cluster, lock, error);
+                              : launch(cluster, lock, created, error);
             launched = true;
         }
         if (lock > 0) {

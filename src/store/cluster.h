@@ -23,8 +23,11 @@ lm_status lm_cluster_locate(lm_cluster *cluster, const char *home, lm_error *err
 bool lm_cluster_exists(const lm_cluster *cluster);
 bool lm_cluster_answers(const lm_cluster *cluster);
 
-/* Creates and starts it as needed, and waits for it. Any number of programs may do so at once. */
-lm_status lm_cluster_start(const lm_cluster *cluster, lm_error *error);
+/*
+ * Creates and starts it as needed, and waits for it. Any number of programs may do so at once, and
+ * `*created` is set in the one that made it.
+ */
+lm_status lm_cluster_start(const lm_cluster *cluster, bool *created, lm_error *error);
 lm_status lm_cluster_stop(const lm_cluster *cluster, lm_error *error);
 
 /* For cluster.c: makes the folders, and then the data if there are none. */

@@ -190,19 +190,6 @@ static lm_status add_settings(const lm_cluster *cluster, lm_error *error)
     return status;
 }
 
-static lm_status put_in_place(const lm_cluster *cluster, const char *draft, lm_error *error)
-{
-    char data[PATH_MAX];
-    int folder = open(cluster->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    bool done = folder >= 0 && rename(draft, lm_cluster_path(data, cluster, "data")) == 0 &&
-                fsync(folder) == 0;
-    lm_status status = done ? LM_OK : lm_fail_system(error, "finish", draft);
-    if (folder >= 0) {
-        close(folder);
-    }
-    return status;
-}
-
 /* The data get their name only when complete, so an interrupted start leaves just a draft. */
 lm_status lm_cluster_initialise(const lm_cluster *cluster, int lock, lm_error *error)
 {
@@ -231,5 +218,7 @@ lm_status lm_cluster_initialise(const lm_cluster *cluster, int lock, lm_error *e
     if (status == LM_OK) {
         status = add_settings(cluster, error);
     }
-    return status == LM_OK ? put_in_place(cluster, draft, error) : status;
+    char data[PATH_MAX];
+    lm_cluster_path(data, cluster, "data");
+    return status == LM_OK ? lm_rename_durably(draft, data, error) : status;
 }

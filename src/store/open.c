@@ -1,22 +1,75 @@
 #include "store/open.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "base/file.h"
+#include "base/home.h"
 #include "store/cluster.h"
 #include "store/connection.h"
 #include "store/schema.h"
 
-static lm_status start_and_connect(lm_db **out, lm_cluster *cluster, const char *home,
-                                   lm_error *error)
+#define USE_THE_SERVICE                                                                            \
+    "use the service's with `lotmark connect URL`, or with `sudo lotmark-admin COMMAND`"
+
+/* Other accounts cannot see the service's data, so its settings stand for them. */
+static bool is_beside_service(const lm_store_address *address)
 {
+    return !lm_setting(address->home, "LOTMARK_HOME") && access(LM_SERVICE_SETTINGS, F_OK) == 0;
+}
+
+static lm_status check_creation(const lm_store_address *address, const lm_cluster *cluster,
+                                lm_error *error)
+{
+    if (!address->may_create) {
+        return lm_fail_hint(error, LM_UNREACHABLE, "restore it with `lotmark db restore`",
+                            "the private database in %s is gone", cluster->home);
+    }
+    if (is_beside_service(address)) {
+        return lm_fail_hint(error, LM_REFUSED,
+                            USE_THE_SERVICE "; for a separate one to try things in, set "
+                                            "LOTMARK_HOME to a folder",
+                            "this machine has the Lotmark service (" LM_SERVICE_SETTINGS "), and "
+                            "a second database would issue the same serials again");
+    }
+    return LM_OK;
+}
+
+static void announce(const lm_store_address *address, const lm_cluster *cluster, bool created)
+{
+    lm_buffer text = {0};
+    if (created) {
+        lm_buffer_printf(&text,
+                         "created a new private database in %s. Its serials start from the "
+                         "beginning. If the plant already has a database, use that one with "
+                         "`lotmark connect URL|CONNECTION`, or the same serials are issued twice",
+                         cluster->home);
+    } else if (is_beside_service(address) && strcmp(cluster->home, LM_SERVICE_HOME) != 0) {
+        lm_buffer_printf(&text,
+                         "using the private database in %s, which is not the one of this "
+                         "machine's Lotmark service; " USE_THE_SERVICE,
+                         cluster->home);
+    }
+    if (text.size > 0 && address->notice) {
+        address->notice(address->notice_context, text.data);
+    }
+    lm_buffer_free(&text);
+}
+
+static lm_status start_and_connect(lm_db **out, lm_cluster *cluster, bool *created,
+                                   const lm_store_address *address, lm_error *error)
+{
+    lm_status status = lm_cluster_exists(cluster) ? LM_OK : check_creation(address, cluster, error);
+    if (status != LM_OK) {
+        return status;
+    }
     /* The cluster's paths are final only once its home exists. */
-    lm_status status = lm_make_directories(cluster->home, error);
+    status = lm_make_directories(cluster->home, error);
     if (status == LM_OK) {
-        status = lm_cluster_locate(cluster, home, error);
+        status = lm_cluster_locate(cluster, address->home, error);
     }
     if (status == LM_OK) {
-        status = lm_cluster_start(cluster, error);
+        status = lm_cluster_start(cluster, created, error);
     }
     if (status == LM_OK) {
         status = lm_db_connect(out, cluster->connection, error);
@@ -34,9 +87,13 @@ static lm_status connect_to(lm_db **out, const lm_store_address *address, lm_err
         return lm_db_connect(out, address->connection, error);
     }
     lm_cluster cluster;
+    bool created = false;
     lm_status status = lm_cluster_locate(&cluster, address->home, error);
     if (status == LM_OK && lm_db_connect(out, cluster.connection, NULL) != LM_OK) {
-        status = start_and_connect(out, &cluster, address->home, error);
+        status = start_and_connect(out, &cluster, &created, address, error);
+    }
+    if (*out || created) {
+        announce(address, &cluster, created);
     }
     if (*out) {
         (*out)->private_folder = strdup(cluster.folder);

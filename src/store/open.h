@@ -7,6 +7,10 @@
 typedef struct lm_store_address {
     const char *connection;
     const char *home; /* NULL for the default */
+    bool may_create;  /* the cluster, if there is none */
+    /* Told what a person should know of the choice. It may be NULL. */
+    void (*notice)(void *context, const char *message);
+    void *notice_context;
 } lm_store_address;
 
 /*

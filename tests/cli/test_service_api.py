@@ -17,7 +17,7 @@ LEAST_ROLE = {
              "db check, subscription add, subscription list, subscription change, "
              "subscription skip, subscription remove",
     "local": "catalog check, template check, db status, db start, db stop, db migrate, db backup, "
-             "db restore, db guard, subscription deliver",
+             "connect, db restore, db guard, subscription deliver",
     "viewer": "decode, encode, catalog, scan, lookup, trace, lot list, hold list, packing-list, "
               "label copy, "
               "template list, template show, printer list, printer status, print status, "

@@ -34,6 +34,8 @@ class User:
             os.chown(home, nobody.pw_uid, nobody.pw_gid)
             self.account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
         self.env = {"HOME": str(home), "PATH": f"{prefix}/bin:{os.defpath}", "LANG": "C.UTF-8"}
+        if os.path.exists("/etc/lotmark/lotmark.env"):  # this machine has the real service
+            self.env["LOTMARK_HOME"] = str(home / ".local/share/lotmark")
 
     def run(self, *words, **variables):
         return run(*words, cwd=self.home, env={**self.env, **variables}, **self.account).stdout

@@ -28,7 +28,7 @@ class Lotmark:
         # A sanitizer's report must not pass for a refusal, which exits with 1.
         self.env.update(ASAN_OPTIONS="exitcode=99", UBSAN_OPTIONS="exitcode=99:print_stacktrace=1",
                         LOTMARK_HOME=str(folder / "home"), LOTMARK_USER="tester",
-                        LOTMARK_STATION="bench-1")
+                        LOTMARK_STATION="bench-1", XDG_CONFIG_HOME=str(folder / "config"))
         self.env.update(variables)
 
     def start(self, *words, **options):

@@ -1,6 +1,7 @@
 // Chooses the page from the address: #/PAGE, #/PAGE/ID or #/PAGE?QUERY. #token=TOKEN signs in.
 import { may, signIn, signInPage, signOut } from "./account.js";
 import { asProblem, signedIn } from "./api.js";
+import { showDatabaseName } from "./database-name.js";
 import { button, element, fill } from "./dom.js";
 import { lookupPage } from "./lookup.js";
 import { lotsPage } from "./lots.js";
@@ -45,6 +46,7 @@ function leave(why = "") {
   signOut();
   fill(place("pages"));
   fill(place("account"));
+  fill(place("database"));
   show("Sign in", () => signInPage(why, route));
 }
 
@@ -53,6 +55,9 @@ function leave(why = "") {
  * @param {string} current
  */
 function drawHeader(session, current) {
+  if (!place("database").textContent) {
+    showDatabaseName(place("database"));
+  }
   fill(place("pages"), Array.from(PAGES.keys(), (name) =>
     element("a", { href: `#/${name}`, "aria-current": name === current && "page" },
       capitalised(name))));

@@ -1,0 +1,54 @@
+#include "store/naming.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/utf8.h"
+#include "store/connection.h"
+
+static void add_this_host(lm_buffer *out)
+{
+    char host[HOST_NAME_MAX + 1];
+    lm_buffer_add_text(out, gethostname(host, sizeof host) == 0 ? host : "this machine");
+}
+
+void lm_db_add_name(lm_buffer *out, const lm_db *db)
+{
+    if (db->private_folder) {
+        int home_length = (int)(strrchr(db->private_folder, '/') - db->private_folder);
+        char home[PATH_MAX];
+        snprintf(home, sizeof home, "%.*s", home_length, db->private_folder);
+        lm_utf8_repair(home);
+        lm_buffer_printf(out, "%s on ", home);
+        add_this_host(out);
+        return;
+    }
+    const char *host = PQhost(db->connection);
+    const char *port = PQport(db->connection);
+    lm_buffer_printf(out, "%s on ", PQdb(db->connection));
+    if (*host == '/' || *host == '@' || strcmp(host, "localhost") == 0) {
+        add_this_host(out);
+    } else {
+        lm_buffer_add_text(out, host);
+    }
+    if (*port && strcmp(port, "5432") != 0) {
+        lm_buffer_printf(out, ":%s", port);
+    }
+}
+
+void lm_connection_describe(lm_buffer *out, const char *connection)
+{
+    static const char *const shown[] = {"service", "host", "hostaddr", "port", "user", "dbname"};
+    PQconninfoOption *options = PQconninfoParse(connection, NULL);
+    for (size_t i = 0; options && i < LM_COUNT(shown); i++) {
+        for (const PQconninfoOption *option = options; option->keyword; option++) {
+            if (option->val && *option->val && strcmp(option->keyword, shown[i]) == 0) {
+                lm_buffer_join(out, " ", option->keyword);
+                lm_buffer_printf(out, "=%s", option->val);
+            }
+        }
+    }
+    PQconninfoFree(options);
+}
