@@ -77,6 +77,7 @@ LANGUAGE sql STABLE AS $$
         'issued', coalesce(sum(issued), 0), 'packed', coalesce(sum(packed), 0),
         'shipped', coalesce(sum(shipped), 0),
         'hours', ARRAY(SELECT to_json(cells) FROM cells ORDER BY line, hour),
-        'holds', ARRAY(SELECT list_holds(false)), 'stations', ARRAY(SELECT list_stations()))
+        'holds', ARRAY(SELECT list_holds(false)), 'stations', ARRAY(SELECT list_stations()),
+        'uncertain_labels', ARRAY(SELECT list_uncertain_labels()))
     FROM cells
 $$;

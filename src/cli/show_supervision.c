@@ -81,4 +81,10 @@ void show_day(const view_state *state, json_t *result)
         print(PLAIN, "%s", index ? "" : "\n");
         show_station_line(state, entry);
     }
+    json_array_foreach (json_object_get(result, "uncertain_labels"), index, entry) {
+        long long count = number_of(entry, "count");
+        print(RED, "%s%lld uncertain label%s", index ? "" : "\n", count, plural(count));
+        print(PLAIN, " of %s %s: see `lotmark print status`\n", text_of(entry, "kind"),
+              text_of(entry, "id"));
+    }
 }

@@ -3,9 +3,13 @@ import { ask, askForAll, query } from "./api.js";
 import { element, every } from "./dom.js";
 import { badge, bar, card, field, holdLink, itemLink, showResult, table } from "./parts.js";
 import { refusalLine, troublesPanel } from "./station-troubles.js";
+import { uncertainLabelsCard } from "./uncertain-labels.js";
 import { ago, capitalised, dayAndTime, number } from "./words.js";
 
-/** @import {Context, Refusal, Session} from "./types.js" */
+/**
+ * @import {Context, Refusal, Session} from "./types.js"
+ * @import {UncertainItem} from "./uncertain-labels.js"
+ */
 
 /**
  * @typedef {typeof MEASURES[number]} Measure
@@ -28,6 +32,7 @@ import { ago, capitalised, dayAndTime, number } from "./words.js";
  * @property {Cell[]} hours
  * @property {Hold[]} holds
  * @property {StationLine[]} stations
+ * @property {UncertainItem[]} uncertain_labels
  */
 
 const MEASURES = /** @type {const} */ (["issued", "packed", "shipped"]);
@@ -123,6 +128,7 @@ async function dayView(date, session, refresh) {
   return [
     element("p", "faint", `${day.date} in ${day.timezone}, as of ${day.now.slice(11, 16)}`),
     element("div", "totals", MEASURES.map((measure) => measureCard(day, measure))),
+    uncertainLabelsCard(day.uncertain_labels),
     card("By line and hour", linesTable(day)),
     element("div", "columns", card("Stations", stationsTable(day.stations)),
       card("Open holds", holdsTable(day.holds))),

@@ -91,6 +91,7 @@
  * @property {string} [customer]
  * @property {string} [ref]
  * @property {string} [printed]
+ * @property {string[]} [uncertain_labels]
  * @property {string} [first]
  * @property {string} [last]
  * @property {string} [customer_first]
