@@ -43,6 +43,21 @@ auto options_for(lm_symbology symbology)
     return options;
 }
 
+/*
+ * In a QR symbol with FNC1, as GS1's are, "%%" stands for '%' (ISO/IEC 18004). ZXing 1.4 drops the
+ * rest of the segment after it, and its result does not show whether that happened.
+ */
+template <typename Result> bool may_be_cut_short([[maybe_unused]] const Result &result)
+{
+#if __has_include(<ZXing/Barcode.h>) /* 2.3 and later */
+    return false;
+#else
+    bool has_fnc1 = result.symbologyIdentifier() >= "]Q3";
+    return result.format() == ZXing::BarcodeFormat::QRCode && has_fnc1 &&
+           result.text().find('%') != std::string::npos;
+#endif
+}
+
 std::string decode(lm_symbology symbology, const uint8_t *modules, int columns, int rows)
 {
     int margin_x = rows == 1 ? linear_quiet_modules : matrix_quiet_modules;
@@ -58,7 +73,7 @@ std::string decode(lm_symbology symbology, const uint8_t *modules, int columns, 
     }
     ZXing::ImageView view(pixels.data(), width, height, ZXing::ImageFormat::Lum);
     auto result = ZXing::ReadBarcode(view, options_for(symbology));
-    return result.isValid() ? result.text() : std::string();
+    return result.isValid() && !may_be_cut_short(result) ? result.text() : std::string();
 }
 
 } // namespace
