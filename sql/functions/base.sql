@@ -39,6 +39,7 @@ CREATE FUNCTION begin_work(actor text, station text, at timestamptz) RETURNS voi
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM use_factory_time(), set_author(actor, station, at);
+    PERFORM notice_restore();
 END $$;
 
 CREATE FUNCTION work_time() RETURNS timestamptz

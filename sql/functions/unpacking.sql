@@ -10,7 +10,8 @@ BEGIN
     PERFORM record_movement(record_event('unpack', cardinality(serials), pallet, boxes, reason),
                             serials);
     RETURN joined(container_json(pallet),
-                  json_build_object('removed', ARRAY(SELECT name_of(unnest(boxes)))));
+                  json_build_object('removed', ARRAY(SELECT name_of(unnest(boxes))),
+                                    'label_void', record_void_label(pallet)));
 END $$;
 
 -- A module that once came back from a customer is `returned` again when it is loose.
@@ -27,7 +28,8 @@ BEGIN
     UPDATE container SET state = 'open' WHERE id = box;
     PERFORM record_movement(record_event('unpack', cardinality(serials), box, '{}', reason),
                             serials);
-    RETURN joined(container_json(box), json_build_object('removed', serials));
+    RETURN joined(container_json(box),
+                  json_build_object('removed', serials, 'label_void', record_void_label(box)));
 END $$;
 
 CREATE FUNCTION require_packed(items item[]) RETURNS void

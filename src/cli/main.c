@@ -87,6 +87,7 @@ static lm_status run_command(const command_line *line, report *out, lm_error *er
     lm_status status =
         job.pending ? lm_session_open(&job.session, &options, error) : lm_fail_memory(error);
     if (status == LM_OK) {
+        lm_session_on_notice(job.session, show_notice, NULL);
         status = run_with_ids(&job, error);
     }
     json_decref(job.pending);

@@ -44,6 +44,10 @@ void show_container_change(const view_state *state, json_t *result)
     print_list_row("Ignored", json_object_get(result, "ignored"));
     print_list_row("Taken out", json_object_get(result, "removed"));
     print_list_row("Returned", json_object_get(result, "returned"));
+    if (json_is_true(json_object_get(result, "label_void"))) {
+        print(YELLOW,
+              "Its label is void: remove it, and print a new one when it is closed again.\n");
+    }
 }
 
 void show_shipment(const view_state *state, json_t *result)
@@ -54,6 +58,7 @@ void show_shipment(const view_state *state, json_t *result)
     print_list_row("Pallets", json_object_get(result, "pallets"));
     print_list_row("Boxes", json_object_get(result, "boxes"));
     print_list_row("Loose modules", json_object_get(result, "loose_modules"));
+    print_warnings(json_object_get(result, "warnings"));
 }
 
 void show_scrap(const view_state *state, json_t *result)

@@ -207,7 +207,9 @@ lm_status lm_call_forward(lm_call *call, lm_error *error)
 {
     lm_session *session = call->session;
     if (call->operation->role == LM_LOCAL) {
-        return lm_fail_hint(error, LM_USAGE, "run it where the database is, without LOTMARK_SERVER",
+        return lm_fail_hint(error, LM_USAGE,
+                            "run it where the database is, without LOTMARK_SERVER or a saved "
+                            "connection (`lotmark connect --forget`)",
                             "%s does not work through a service", call->operation->name);
     }
     lm_status status = lm_service_check_url(session->options.server, error);
