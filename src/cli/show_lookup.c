@@ -119,6 +119,11 @@ void show_lookup(const view_state *state, json_t *result)
     }
     print_place(result);
     print_row("Printed label", lm_json_text(result, "printed", NULL));
+    size_t uncertain = json_array_size(json_object_get(result, "uncertain_labels"));
+    if (uncertain > 0) {
+        print_label("Uncertain labels");
+        print(RED, "%zu, which `lotmark print status` lists\n", uncertain);
+    }
     print_census(result);
     print_grade(result);
     print_fields(json_object_get(result, "fields"));

@@ -50,7 +50,13 @@ void show_print(const view_state *state, json_t *result)
                    json_array_size(json_object_get(result, "uncertain")) > 0;
     bool unconfirmed = json_array_size(json_object_get(result, "sent")) > 0;
     const char *verb = stopped ? "Stopped after" : unconfirmed ? "Sent" : "Printed";
-    print(stopped ? RED : GREEN, "%s %lld label%s", verb, count, plural(count));
+    const json_t *warnings = json_object_get(result, "warnings");
+    bool needs_attention =
+        warnings || json_array_size(json_object_get(result, "uncertain_before")) > 0;
+    print(stopped           ? RED
+          : needs_attention ? YELLOW
+                            : GREEN,
+          "%s %lld label%s", verb, count, plural(count));
     print(PLAIN, " %s %s (job %lld, %lld dpi)\n", unconfirmed ? "to" : "on",
           text_of(result, "printer"), number_of(result, "job"), number_of(result, "dpi"));
     print_ids("Confirmed", PLAIN, result, "confirmed");
@@ -67,6 +73,7 @@ void show_print(const view_state *state, json_t *result)
     if (copies > 0) {
         print(YELLOW, "%lld may have an earlier label: keep only one of each.\n", copies);
     }
+    print_warnings(warnings);
     if (has_doubts && !stopped) {
         print_ways_to_settle();
     }

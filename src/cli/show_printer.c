@@ -71,7 +71,8 @@ void show_printer_status(const view_state *state, json_t *result)
     if (strcmp(condition, "unknown") == 0) {
         print(YELLOW, "can be reached, but gives no status\n");
     } else {
-        print(strcmp(condition, "stopped") == 0 ? RED : GREEN, "is %s\n", condition);
+        style look = strcmp(condition, "ready") == 0 ? GREEN : YELLOW;
+        print(strcmp(condition, "stopped") == 0 ? RED : look, "is %s\n", condition);
     }
     print_list_row("Faults", json_object_get(result, "faults"));
     if (number_of(result, "waiting") > 0) {
@@ -90,6 +91,9 @@ void show_printer_test(const view_state *state, json_t *result)
 {
     (void)state;
     bool confirmed = strcmp(text_of(result, "state"), "confirmed") == 0;
-    print(GREEN, "%s", confirmed ? "Printed a sample label on" : "Sent a sample label to");
+    const json_t *warnings = json_object_get(result, "warnings");
+    print(warnings ? YELLOW : GREEN, "%s",
+          confirmed ? "Printed a sample label on" : "Sent a sample label to");
     print(PLAIN, " %s (%lld dpi)\n", text_of(result, "printer"), number_of(result, "dpi"));
+    print_warnings(warnings);
 }

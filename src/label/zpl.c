@@ -5,7 +5,8 @@
 #include "label/writers.h"
 #include "label/zpl_fields.h"
 
-/* The offset is added to each field. ^LS and ^LT would stay in the printer for the next job. */
+/* The offset is added to each field. As ^LS and ^LT it would stay in the printer for the next job.
+ */
 typedef struct offset {
     int x;
     int y;
@@ -30,9 +31,27 @@ static lm_status check_offset(const lm_label *label, offset shift, lm_error *err
     return LM_OK;
 }
 
+/*
+ * These stay as the last program left them, until the printer is switched off. Each label resets
+ * them, because a file may be split, and another program may print between two labels. What a site
+ * adjusts for its stock is left alone: ^LT, ~TA, ^MN, ^MT, ^MM and ^PO.
+ */
+static void add_resets(lm_buffer *out, const lm_label *label)
+{
+    int nominal_dpi = label->dpi / 100 * 100; /* ^MU calls 203 dpi 200 */
+    lm_buffer_add_text(out, "^JZN"); /* or the printer repeats a label that a fault interrupted */
+    lm_buffer_add_text(out, "^SZ2^JMA"); /* ZPL II, at the head's full resolution */
+    lm_buffer_printf(out, "^MUD,%d,%d", nominal_dpi, nominal_dpi); /* dots, with no scaling */
+    lm_buffer_add_text(out, "^MCY");             /* do not keep this label under the next */
+    lm_buffer_add_text(out, "^PMN^LS0^FWN,0\n"); /* not mirrored, shifted or right-justified */
+}
+
 static void add_settings(lm_buffer *out, const lm_label *label, const lm_label_options *options)
 {
-    lm_buffer_printf(out, "^XA\n^CI28^PW%d^LL%d^LH0,0^LRN", label->width, label->height);
+    lm_buffer_printf(out, "^CI28^PW%d^LL%d^LH0,0^LRN", label->width, label->height);
+    /* ^MCY may act only after this label, so a white box erases what an earlier ^MCN has kept. */
+    lm_buffer_printf(out, "^FO0,0^GB%d,%d,%d,W^FS", label->width, label->height,
+                     MIN(label->width, label->height));
     if (options->zpl.has_darkness) {
         /* ^MD is added to ~SD, and another program may have left one behind. */
         lm_buffer_printf(out, "~SD%02d^MD0", options->zpl.darkness);
@@ -127,6 +146,8 @@ lm_status lm_write_zpl(lm_buffer *out, const lm_label *label, const lm_label_opt
     if (status != LM_OK) {
         return status;
     }
+    lm_buffer_add_text(out, "^XA\n");
+    add_resets(out, label);
     add_settings(out, label, options);
     status = options->zpl.raster ? add_raster(out, label, shift, error)
                                  : add_marks(out, label, shift, error);

@@ -174,6 +174,11 @@ lm_status lm_label_run_sample(const lm_label **out, lm_label_run *run, const cha
     return status;
 }
 
+double lm_label_run_length(const lm_label_run *run, const char *kind)
+{
+    return lm_template_describe(run->templates[slot_of(kind)])->height;
+}
+
 void lm_label_run_free(lm_label_run *run)
 {
     for (size_t slot = 0; slot < LM_LABEL_KINDS; slot++) {

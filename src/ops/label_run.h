@@ -55,6 +55,9 @@ lm_status lm_label_run_fill(const lm_label **out, lm_label_run *run, size_t inde
 lm_status lm_label_run_sample(const lm_label **out, lm_label_run *run, const char *kind,
                               const lm_model *model, lm_error *error);
 
+/* The length in millimetres of a kind of label, once one has been laid out. */
+double lm_label_run_length(const lm_label_run *run, const char *kind);
+
 void lm_label_run_free(lm_label_run *run);
 
 #endif

@@ -12,11 +12,69 @@ enum {
     SLOWEST_POLL_MS = 100,
     LAST_LABEL_MS = 200, /* for a fault on the last label to show */
     CANCEL_MS = 500,
+    CLOSE_MS = 1000,     /* for a printer to close a connection that has ended */
+    RECONNECT_MS = 1000, /* and then to listen again */
+    DEFAULT_SPEED = 2, /* inches a second: ^PR's default, and the slowest that most printers have */
 };
+
+static const double MM_PER_INCH = 25.4;
+/* A printer also moves the gap, backs the label up to the head, and needs time to reach its speed.
+ */
+static const double TRAVEL_MARGIN = 1.25;
 
 bool lm_status_is_expected(lm_status_mode mode, const lm_printer_state *state)
 {
-    return mode == LM_STATUS_ON || state->answered || state->garbled || state->status.faults;
+    return mode == LM_STATUS_ON || state->answered || state->garbled || state->is_port_held ||
+           state->status.faults;
+}
+
+lm_status lm_feed_open(lm_feed *feed, const lm_printer_address *address, lm_error *error)
+{
+    feed->address = address;
+    return lm_link_open(&feed->link, address, error);
+}
+
+static lm_status reconnect(lm_feed *feed, lm_error *error)
+{
+    lm_link_close(&feed->link);
+    long long deadline = lm_link_now() + RECONNECT_MS;
+    lm_status status;
+    while ((status = lm_link_open(&feed->link, feed->address, error)) != LM_OK &&
+           lm_link_now() < deadline) {
+        lm_link_sleep(SLOWEST_POLL_MS);
+    }
+    return status;
+}
+
+static bool is_silent(const lm_printer_state *state)
+{
+    return !lm_status_is_expected(LM_STATUS_AUTO, state);
+}
+
+/*
+ * A printer serves one connection at a time. Its network stack accepts the next one too, and leaves
+ * it unread, which looks like a printer that has no status. The difference is that a printer closes
+ * a connection when it has read its end.
+ */
+lm_status lm_feed_ask_state(lm_printer_state *out, lm_feed *feed, lm_status_mode mode,
+                            lm_error *error)
+{
+    int wait = mode == LM_STATUS_ON ? LM_ANSWER_MS : LM_PROBE_MS;
+    lm_status status = lm_printer_ask_state(out, &feed->link, wait, error);
+    if (status != LM_OK || !is_silent(out) || feed->link.kind != LM_LINK_SOCKET) {
+        return status;
+    }
+    bool answered_late;
+    if (!lm_link_end_input(&feed->link, CLOSE_MS, &answered_late) && !answered_late) {
+        out->is_port_held = true;
+        return LM_OK;
+    }
+    status = reconnect(feed, error);
+    if (status == LM_OK && answered_late) {
+        status = lm_printer_ask_state(out, &feed->link, LM_ANSWER_MS, error);
+        out->is_port_held = is_silent(out); /* it does have a status, so the port was taken again */
+    }
+    return status;
 }
 
 static lm_status command(lm_feed *feed, const char *text, int patience, lm_error *error)
@@ -73,11 +131,8 @@ static lm_status drop_partial_format(lm_feed *feed, lm_error *error)
 lm_status lm_feed_begin(lm_feed *feed, lm_status_mode mode, bool may_wait, lm_error *error)
 {
     lm_printer_state state = {0};
-    lm_status status = LM_OK;
-    if (mode != LM_STATUS_OFF) {
-        int wait = mode == LM_STATUS_ON ? LM_ANSWER_MS : LM_PROBE_MS;
-        status = lm_printer_ask_state(&state, &feed->link, wait, error);
-    }
+    feed->mode = mode;
+    lm_status status = mode == LM_STATUS_OFF ? LM_OK : lm_feed_ask_state(&state, feed, mode, error);
     if (status != LM_OK) {
         return status;
     }
@@ -119,6 +174,41 @@ static lm_status watch_for_hang_up(lm_feed *feed, lm_error *error)
     while (status == LM_OK && size > 0) {
         status = lm_link_read(&feed->link, unwanted, sizeof unwanted, &size, deadline, error);
     }
+    if (status == LM_OK && feed->mode == LM_STATUS_OFF) {
+        bool has_spoken;
+        feed->may_be_unread = !lm_link_end_input(&feed->link, CLOSE_MS, &has_spoken);
+    }
+    return status;
+}
+
+/* A printer that is told to go faster than it can goes slower, so it is asked in any case. */
+static lm_status find_speed(double *out, lm_feed *feed, lm_error *error)
+{
+    double reported = 0;
+    lm_status status =
+        feed->last_label_mm > 0 ? lm_printer_ask_speed(&reported, &feed->link, error) : LM_OK;
+    if (reported >= 1) {
+        *out = feed->speed ? MIN(reported, feed->speed) : reported;
+    } else {
+        *out = feed->speed ? feed->speed : DEFAULT_SPEED;
+    }
+    return status;
+}
+
+/* Some printers stop counting a label when they start it, so they look idle while it prints. */
+static lm_status wait_for_last_label(lm_feed *feed, lm_error *error)
+{
+    long long started = lm_link_now();
+    double speed;
+    lm_status status = find_speed(&speed, feed, error);
+    double seconds = feed->last_label_mm / MM_PER_INCH / speed * TRAVEL_MARGIN;
+    long long deadline = started + (long long)(seconds * 1000) + LAST_LABEL_MS;
+    for (bool is_out = false; status == LM_OK && !is_out;) {
+        long long left = deadline - lm_link_now();
+        is_out = left <= LAST_LABEL_MS;
+        lm_link_sleep((int)MIN(left, LAST_LABEL_MS));
+        status = wait_until_holding(feed, 0, error);
+    }
     return status;
 }
 
@@ -130,8 +220,7 @@ lm_status lm_feed_finish(lm_feed *feed, lm_error *error)
     }
     lm_status status = wait_until_holding(feed, 0, error);
     if (status == LM_OK) {
-        lm_link_sleep(LAST_LABEL_MS);
-        status = wait_until_holding(feed, 0, error);
+        status = wait_for_last_label(feed, error);
     }
     if (status == LM_OK) {
         feed->done = feed->sent;

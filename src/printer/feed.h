@@ -24,13 +24,30 @@ typedef enum lm_status_mode {
 /* Whether a printer that replied like this is held to its status, or is fed without one. */
 bool lm_status_is_expected(lm_status_mode mode, const lm_printer_state *state);
 
-/* Start from {0}, and open `link`. */
+/* Start from {0}, and use lm_feed_open(). */
 typedef struct lm_feed {
+    const lm_printer_address *address;
     lm_link link;
+    lm_status_mode mode;
     bool has_status;
-    size_t sent; /* labels of which any byte may have left */
-    size_t done; /* the first so many of them are known to have come out */
+    size_t sent;        /* labels of which any byte may have left */
+    size_t done;        /* the first so many of them are known to have come out */
+    bool may_be_unread; /* after lm_feed_finish(): nothing shows that the printer has read them */
+
+    /* The caller sets these, from which comes the time that the last label needs. */
+    double last_label_mm;
+    int speed; /* inches a second, if the labels set it */
 } lm_feed;
+
+/* `address` must outlive the feed. The caller closes `link`. */
+lm_status lm_feed_open(lm_feed *feed, const lm_printer_address *address, lm_error *error);
+
+/*
+ * The first status query of a connection. After silence it also finds out whether the printer is
+ * reading at all, and then the link is a new one, or is of no more use if its port is held.
+ */
+lm_status lm_feed_ask_state(lm_printer_state *out, lm_feed *feed, lm_status_mode mode,
+                            lm_error *error);
 
 /* Checks that the printer is ready and empty. With `may_wait`, it may first end other work. */
 lm_status lm_feed_begin(lm_feed *feed, lm_status_mode mode, bool may_wait, lm_error *error);

@@ -215,16 +215,27 @@ lm_status lm_link_flush(lm_link *link, int patience, lm_error *error)
                : fail_stuck(patience, error);
 }
 
+bool lm_link_end_input(lm_link *link, int wait, bool *has_spoken)
+{
+    char unwanted[256];
+    size_t size = 0;
+    long long deadline = lm_link_now() + wait;
+    shutdown(link->descriptor, SHUT_WR);
+    *has_spoken = false;
+    while (lm_link_read(link, unwanted, sizeof unwanted, &size, deadline, NULL) == LM_OK) {
+        if (size == 0) {
+            return false;
+        }
+        *has_spoken = true;
+    }
+    return true;
+}
+
 /* Closing with unread input would reset the connection, and the printer might drop what it has. */
 static void say_goodbye(lm_link *link)
 {
-    char unwanted[256];
-    size_t size = 1;
-    long long deadline = lm_link_now() + GOODBYE_MS;
-    shutdown(link->descriptor, SHUT_WR);
-    while (size > 0) {
-        lm_link_read(link, unwanted, sizeof unwanted, &size, deadline, NULL);
-    }
+    bool has_spoken;
+    lm_link_end_input(link, GOODBYE_MS, &has_spoken);
     /* The kernel would deliver the rest whenever the printer recovers, long after the job. */
     if (undelivered(link) > 1) { /* the end of the stream counts as a byte */
         setsockopt(link->descriptor, SOL_SOCKET, SO_LINGER, &(struct linger){.l_onoff = 1},

@@ -36,6 +36,12 @@ lm_status lm_link_read(lm_link *link, char *out, size_t room, size_t *size, long
 /* Waits until what was written has reached the printer or the disk. */
 lm_status lm_link_flush(lm_link *link, int patience, lm_error *error);
 
+/*
+ * Tells a socket's other side that no more will come, and waits up to `wait` milliseconds for it to
+ * close too, which shows that it has read everything. `*has_spoken` is whether it sent anything.
+ */
+bool lm_link_end_input(lm_link *link, int wait, bool *has_spoken);
+
 /* Discards what has not left this machine. Does nothing to a zeroed or closed link. */
 void lm_link_close(lm_link *link);
 

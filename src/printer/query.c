@@ -51,6 +51,11 @@ static bool has_identity(void *out, const inbox *in)
     return lm_reply_identity(out, in->bytes, in->size);
 }
 
+static bool has_speed(void *out, const inbox *in)
+{
+    return lm_reply_speed(out, in->bytes, in->size);
+}
+
 /* The line end of an earlier reply may come late. */
 static bool is_blank(const inbox *in)
 {
@@ -82,6 +87,15 @@ lm_status lm_printer_ask_identity(lm_printer_identity *out, lm_link *link, lm_er
     return ask(link, "~HI", SECOND_QUESTION_MS, &in, has_identity, out, error);
 }
 
+/* ZPL's own ^HH needs a format, which a printer that does not know it could print as a label. */
+lm_status lm_printer_ask_speed(double *out, lm_link *link, lm_error *error)
+{
+    inbox in = {0};
+    *out = 0;
+    return ask(link, "! U1 getvar \"media.speed\"\r\n", SECOND_QUESTION_MS, &in, has_speed, out,
+               error);
+}
+
 lm_status lm_printer_require_sound(const lm_printer_state *state, lm_error *error)
 {
     if (state->status.faults) {
@@ -97,6 +111,14 @@ lm_status lm_printer_require_sound(const lm_printer_state *state, lm_error *erro
     }
     if (state->answered) {
         return LM_OK;
+    }
+    if (state->is_port_held) {
+        return lm_fail_hint(
+            error, LM_UNREACHABLE,
+            "close the other program, or check the paper and switch the printer off and on; one "
+            "that never answers and never closes a connection needs --status off",
+            "it does not read the connection, so another program may be holding "
+            "its port");
     }
     return lm_fail_hint(error, LM_UNREACHABLE,
                         "check its paper, ribbon and head; a printer that never gives a status "

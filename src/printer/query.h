@@ -14,6 +14,7 @@ enum {
 typedef struct lm_printer_state {
     bool answered; /* otherwise `status` has only faults, and none of them does not mean ready */
     bool garbled;  /* something came that is no status */
+    bool is_port_held; /* nothing reads the connection; see lm_feed_ask_state() */
     lm_host_status status;
 } lm_printer_state;
 
@@ -22,6 +23,9 @@ lm_status lm_printer_ask_state(lm_printer_state *out, lm_link *link, int wait, l
 
 /* `out->dpi` is 0 when it does not say. */
 lm_status lm_printer_ask_identity(lm_printer_identity *out, lm_link *link, lm_error *error);
+
+/* In inches a second, or 0 when it does not say. */
+lm_status lm_printer_ask_speed(double *out, lm_link *link, lm_error *error);
 
 /* Fails, saying why, unless the printer answered and has no fault. */
 lm_status lm_printer_require_sound(const lm_printer_state *state, lm_error *error);

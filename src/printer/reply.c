@@ -9,6 +9,7 @@ enum {
     ETX = 0x03,
     MOST_FIELDS = 12,
     MOST_DIGITS = 8,
+    FASTEST_SPEED = 14, /* inches a second; a greater number is in some other unit */
 };
 
 /* The fields of the three frames of ~HS, and of the one of ~HI, from 0. */
@@ -247,4 +248,22 @@ bool lm_reply_identity(lm_printer_identity *out, const char *bytes, size_t size)
         }
     }
     return false;
+}
+
+bool lm_reply_speed(double *out, const char *bytes, size_t size)
+{
+    const char *start = size > 0 ? memchr(bytes, '"', size) : NULL;
+    const char *end = start ? memchr(start + 1, '"', size - (size_t)(start + 1 - bytes)) : NULL;
+    if (!end) {
+        return false;
+    }
+    span value = {start + 1, (size_t)(end - start - 1)};
+    size_t whole = 0;
+    *out = 0;
+    if (take_number(&whole, &value, 10) && whole <= FASTEST_SPEED) {
+        bool has_tenths =
+            value.size >= 2 && value.data[0] == '.' && value.data[1] >= '0' && value.data[1] <= '9';
+        *out = (double)whole + (has_tenths ? digit_value(value.data[1]) / 10.0 : 0);
+    }
+    return true;
 }

@@ -49,4 +49,7 @@ typedef struct lm_printer_identity {
 /* The reply to ~HI. */
 bool lm_reply_identity(lm_printer_identity *out, const char *bytes, size_t size);
 
+/* The reply to a getvar of media.speed, in inches a second. It is 0 for "?", which is "unknown". */
+bool lm_reply_speed(double *out, const char *bytes, size_t size);
+
 #endif

@@ -34,6 +34,8 @@ static void check_replies(const char *bytes, size_t size)
         require(is_printable(identity.model) && is_printable(identity.firmware));
         require(identity.dpi > 0);
     }
+    double speed = 0;
+    require(lm_reply_speed(&speed, bytes, size) ? speed >= 0 && speed < 15 : speed == 0);
 }
 
 /* The address as it is stored means the same when it is read again. Nothing is connected to. */

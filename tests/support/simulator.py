@@ -1,5 +1,6 @@
 """Runs scripts/printer-simulator, and knows what came out of it."""
 import queue
+import socket
 import subprocess
 import threading
 
@@ -15,6 +16,7 @@ class Simulator:
         self.uri = self.process.stdout.readline().strip()
         self.out = []  # the first barcode of each label so far
         self.faults = []
+        self.spoilt = []  # the flaws of each label that has any
         self.answers = queue.Queue()
         self.reader = threading.Thread(target=self.read)
         self.reader.start()
@@ -39,6 +41,8 @@ class Simulator:
                 self.out.append(words[1] if words[1:] else None)
             elif kind == "fault":
                 self.faults.append(words[0])
+            elif kind == "spoilt":
+                self.spoilt.append(words[1:])
             elif kind == "holding":
                 self.answers.put(line.strip())
 
@@ -46,6 +50,17 @@ class Simulator:
         """Works the front panel, and returns what the printer then holds."""
         print(*words, file=self.process.stdin, flush=True)
         return self.answers.get(timeout=PATIENCE)
+
+    def connect(self):
+        """As another program would. The printer serves nobody else until it is closed."""
+        link = socket.create_connection(("127.0.0.1", int(self.uri.rsplit(":", 1)[1])))
+        wait_until(lambda: self.press("report").endswith("connected"))
+        return link
+
+    def send(self, zpl):
+        with self.connect() as link:
+            link.sendall(zpl.encode())
+        wait_until(lambda: self.press("report").endswith("free"))
 
     def labels(self):
         """All that came out, once it has finished what it can."""

@@ -23,8 +23,7 @@ static lm_status examine(findings *out, lm_turn *turn, lm_error *error)
     if (status != LM_OK || out->mode == LM_STATUS_OFF) {
         return status;
     }
-    int wait = out->mode == LM_STATUS_ON ? LM_ANSWER_MS : LM_PROBE_MS;
-    status = lm_printer_ask_state(&out->state, &turn->feed.link, wait, error);
+    status = lm_feed_ask_state(&out->state, &turn->feed, out->mode, error);
     if (status == LM_OK && out->state.answered) {
         status = lm_printer_ask_identity(&out->identity, &turn->feed.link, error);
     }
@@ -37,7 +36,7 @@ static const char *state_name(const findings *found, const lm_turn *turn)
     if (status->faults) {
         return "stopped";
     }
-    if (!turn->is_taken || status->waiting > 0) {
+    if (!turn->is_taken || found->state.is_port_held || status->waiting > 0) {
         return "busy";
     }
     return found->state.answered ? "ready" : "unknown";
@@ -112,7 +111,7 @@ const lm_operation lm_op_printer_status = {
     .run = show_status,
 };
 
-static lm_status draw_sample(char **zpl, size_t *size, const lm_turn *turn, lm_error *error)
+static lm_status draw_sample(char **zpl, size_t *size, lm_turn *turn, lm_error *error)
 {
     lm_call *call = turn->call;
     lm_label_run run = {.call = call, .dpi = turn->dpi};
@@ -131,6 +130,7 @@ static lm_status draw_sample(char **zpl, size_t *size, const lm_turn *turn, lm_e
         status = lm_label_run_sample(&label, &run, kind, model, error);
     }
     if (status == LM_OK) {
+        turn->feed.last_label_mm = lm_label_run_length(&run, kind);
         status = lm_label_render(zpl, size, label, LM_LABEL_ZPL, &turn->setup->options, error);
     }
     lm_label_run_free(&run);
@@ -156,7 +156,7 @@ static lm_status print_sample(lm_turn *turn, lm_error *error)
     }
     json_t *result = json_pack("{ss si ss}", "printer", turn->setup->name, "dpi", turn->dpi,
                                "state", turn->feed.has_status ? "confirmed" : "sent");
-    return lm_call_emit_json(turn->call, result, error);
+    return lm_call_emit_json(turn->call, lm_turn_add_warnings(result, turn), error);
 }
 
 static lm_status test_printer(lm_call *call, lm_error *error)

@@ -181,7 +181,10 @@ static lm_status send_claimed(const batch *next, lm_print_job *job, lm_error *er
     lm_buffer zpl = {0};
     size_t count = 0;
     for (size_t i = 0; i < next->count; i++) {
-        if (job->verdicts[next->labels[i].index] == LM_CLAIMED) {
+        size_t index = next->labels[i].index;
+        if (job->verdicts[index] == LM_CLAIMED) {
+            job->turn.feed.last_label_mm =
+                lm_label_run_length(&job->run, lm_label_run_kind(&job->run, index));
             lm_buffer_add(&zpl, next->labels[i].zpl, next->labels[i].size);
             count++;
         }

@@ -63,17 +63,22 @@ static void ask_printer(lm_printer_identity *identity, lm_printer_setup *setup, 
     lm_printer_state state = {0};
     lm_turn turn = {.call = call, .setup = setup};
     lm_status status = lm_turn_try(&turn, &trouble);
+    if (status == LM_OK && turn.is_taken) {
+        status = lm_feed_ask_state(&state, &turn.feed, LM_STATUS_AUTO, &trouble);
+    }
+    if (status == LM_OK && state.is_port_held) {
+        status = lm_printer_require_sound(&state, &trouble);
+    }
     if (status != LM_OK) {
         json_array_append_new(warnings, json_string(trouble.message));
-    } else if (turn.is_taken &&
-               lm_printer_ask_state(&state, &turn.feed.link, LM_PROBE_MS, NULL) == LM_OK) {
+    } else if (turn.is_taken) {
         lm_printer_ask_identity(identity, &turn.feed.link, NULL);
-    }
-    if (state.answered || state.status.faults) {
-        setup->mode = LM_STATUS_ON;
-    } else if (status == LM_OK && turn.is_taken) {
-        json_array_append_new(warnings, json_string("it gave no status; if it never does, "
-                                                    "--status off spares each job the wait"));
+        if (state.answered || state.status.faults) {
+            setup->mode = LM_STATUS_ON;
+        } else {
+            json_array_append_new(warnings, json_string("it gave no status; if it never does, "
+                                                        "--status off spares each job the wait"));
+        }
     }
     lm_turn_end(&turn);
 }
@@ -81,19 +86,13 @@ static void ask_printer(lm_printer_identity *identity, lm_printer_setup *setup, 
 static lm_status choose_dpi(lm_printer_setup *setup, int reported, json_t *warnings,
                             lm_error *error)
 {
-    if (reported && setup->dpi && reported != setup->dpi) {
-        return lm_fail_hint(error, LM_REFUSED, "leave --dpi out", "it has %d dpi, not %d", reported,
-                            setup->dpi);
-    }
-    setup->dpi = reported ? reported : setup->dpi;
-    if (!setup->dpi) {
+    lm_status status = lm_printer_setup_dpi(&setup->dpi, setup, reported, error);
+    if (status == LM_OK && !setup->dpi) {
         json_array_append_new(warnings, json_sprintf("its dpi is not known, and is taken as %d "
                                                      "unless it says otherwise; --dpi sets it",
                                                      LM_ZPL_DPI));
-    } else if (lm_label_check_dpi(setup->dpi, error) != LM_OK) {
-        return error->code = LM_REFUSED;
     }
-    return LM_OK;
+    return status;
 }
 
 static json_t *number_or_null(int number, bool is_given)

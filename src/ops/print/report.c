@@ -93,7 +93,7 @@ lm_status lm_print_job_report(const lm_print_job *job, lm_status status, lm_erro
     tally labels;
     bool complete = count_labels(&labels, job);
     if (labels.counts[LM_CLAIMED] > 0) {
-        json_t *result = complete ? describe(job, &labels) : NULL;
+        json_t *result = complete ? lm_turn_add_warnings(describe(job, &labels), &job->turn) : NULL;
         if (status == LM_OK) {
             status = lm_call_emit_json(job->call, result, error);
         } else {

@@ -44,7 +44,7 @@ static lm_status try_settling(json_t **out, lm_call *call, const char *sql,
 static lm_status ask_if_empty(lm_turn *turn, lm_error *error)
 {
     lm_printer_state state;
-    lm_status status = lm_printer_ask_state(&state, &turn->feed.link, LM_ANSWER_MS, error);
+    lm_status status = lm_feed_ask_state(&state, &turn->feed, LM_STATUS_ON, error);
     if (status == LM_OK && !state.answered) {
         status = lm_printer_require_sound(&state, error);
     }

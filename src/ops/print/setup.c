@@ -91,6 +91,22 @@ lm_status lm_printer_setup_adjust(lm_printer_setup *setup, const lm_call *call, 
     return status == LM_OK ? lm_label_options_check(&setup->options, LM_LABEL_ZPL, error) : status;
 }
 
+lm_status lm_printer_setup_dpi(int *out, const lm_printer_setup *setup, int reported,
+                               lm_error *error)
+{
+    if (reported && setup->dpi && reported != setup->dpi) {
+        return lm_fail_hint(error, LM_REFUSED,
+                            "leave --dpi out; if another printer has taken this one's place, run "
+                            "`lotmark printer add` with --replace",
+                            "it has %d dpi, not %d", reported, setup->dpi);
+    }
+    *out = reported ? reported : setup->dpi;
+    if (*out && lm_label_check_dpi(*out, error) != LM_OK) {
+        return error->code = LM_REFUSED;
+    }
+    return LM_OK;
+}
+
 lm_status lm_printer_setup_template(const lm_printer_setup *setup, lm_label_run *run,
                                     const char *kind, lm_error *error)
 {

@@ -39,6 +39,10 @@ lm_status lm_printer_setup_find(lm_printer_setup *out, lm_call *call, lm_error *
 /* Applies the call's LM_PRINTER_PARAMETERS. */
 lm_status lm_printer_setup_adjust(lm_printer_setup *setup, const lm_call *call, lm_error *error);
 
+/* The dpi that the printer `reported` or else the setup's, or 0. It refuses if the two differ. */
+lm_status lm_printer_setup_dpi(int *out, const lm_printer_setup *setup, int reported,
+                               lm_error *error);
+
 /* Gives `run` the printer's default template for a kind of label, if it has one. */
 lm_status lm_printer_setup_template(const lm_printer_setup *setup, lm_label_run *run,
                                     const char *kind, lm_error *error);

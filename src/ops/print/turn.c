@@ -29,9 +29,10 @@ lm_status lm_turn_try(lm_turn *turn, lm_error *error)
         status = ask_database(&turn->is_taken, turn, "SELECT take_printer($1)", error);
     }
     if (status == LM_OK && turn->is_taken) {
-        status = lm_link_open(&turn->feed.link, &setup->address, error);
+        status = lm_feed_open(&turn->feed, &setup->address, error);
         if (status != LM_OK) {
-            lm_error_hint(error, "check that it is switched on and plugged in, and its address");
+            lm_error_hint(error, "check its address, that it is switched on and plugged in, and "
+                                 "that no other program is using it");
         }
         lm_printer_blame(setup->name, status, error);
     }
@@ -65,15 +66,18 @@ lm_status lm_turn_mode(lm_status_mode *out, lm_turn *turn, lm_error *error)
     return status;
 }
 
+/* It is asked even if its dpi is set, because another printer may have taken its place. */
 static lm_status find_dpi(lm_turn *turn, lm_error *error)
 {
-    lm_printer_identity identity = {.dpi = turn->setup->dpi};
-    lm_status status = !identity.dpi && turn->feed.has_status
-                           ? lm_printer_ask_identity(&identity, &turn->feed.link, error)
-                           : LM_OK;
-    turn->dpi = identity.dpi ? identity.dpi : LM_ZPL_DPI;
-    if (status == LM_OK && lm_label_check_dpi(turn->dpi, error) != LM_OK) {
-        status = error->code = LM_REFUSED;
+    lm_printer_identity identity = {0};
+    lm_status status =
+        turn->feed.has_status ? lm_printer_ask_identity(&identity, &turn->feed.link, error) : LM_OK;
+    if (status == LM_OK) {
+        status = lm_printer_setup_dpi(&turn->dpi, turn->setup, identity.dpi, error);
+    }
+    turn->is_dpi_assumed = turn->dpi == 0;
+    if (turn->is_dpi_assumed) {
+        turn->dpi = LM_ZPL_DPI;
     }
     return status;
 }
@@ -88,6 +92,7 @@ lm_status lm_turn_begin(lm_turn *turn, bool may_wait, lm_error *error)
     if (status != LM_OK) {
         return status;
     }
+    turn->feed.speed = turn->setup->options.zpl.speed;
     status = lm_feed_begin(&turn->feed, mode, may_wait, error);
     if (status == LM_OK) {
         status = find_dpi(turn, error);
@@ -96,6 +101,29 @@ lm_status lm_turn_begin(lm_turn *turn, bool may_wait, lm_error *error)
         lm_error_hint(error, "nothing was sent; see to the printer, and try again");
     }
     return lm_printer_blame(turn->setup->name, status, error);
+}
+
+json_t *lm_turn_add_warnings(json_t *result, const lm_turn *turn)
+{
+    json_t *warnings = json_array();
+    if (turn->is_dpi_assumed) {
+        json_object_set_new(result, "dpi_assumed", json_true());
+        json_array_append_new(warnings,
+                              json_sprintf("the printer's dpi is not known, so %d was assumed: "
+                                           "check the size of the first label, and set --dpi",
+                                           turn->dpi));
+    }
+    if (turn->feed.may_be_unread) {
+        json_array_append_new(warnings,
+                              json_string("the printer has not shown that it read the labels: if "
+                                          "none came out, another program may be holding its port, "
+                                          "and they may still come out when that program ends"));
+    }
+    if (json_array_size(warnings) > 0) {
+        json_object_set(result, "warnings", warnings);
+    }
+    json_decref(warnings);
+    return result;
 }
 
 void lm_turn_end(lm_turn *turn)

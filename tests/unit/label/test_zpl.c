@@ -72,7 +72,9 @@ static void settings_are_sent_only_when_asked_for(UNUSED_STATE)
 {
     drawing self;
     assert_ok(drawing_open(&self, CODE("code128", "0.25"), 203), &self.error);
-    assert_contains(drawing_zpl(&self, NULL), "^XA\n^CI28^PW799^LL400^LH0,0^LRN\n^FO36,16^BY2");
+    assert_contains(drawing_zpl(&self, NULL),
+                    "^XA\n^JZN^SZ2^JMA^MUD,200,200^MCY^PMN^LS0^FWN,0\n"
+                    "^CI28^PW799^LL400^LH0,0^LRN^FO0,0^GB799,400,400,W^FS\n^FO36,16^BY2");
 
     lm_label_options options = {
         .zpl = {.has_darkness = true, .darkness = 0, .speed = 4, .offset_x = -1, .offset_y = 2}};

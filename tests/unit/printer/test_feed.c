@@ -69,6 +69,27 @@ static void a_fault_on_the_last_label_may_show_late(UNUSED_STATE)
     expect_and_close(&feed, printer, "two~HS~HS~HS");
 }
 
+static void the_printer_is_asked_for_its_speed_and_watched_while_the_last_label_prints(UNUSED_STATE)
+{
+    lm_feed feed;
+    lm_error error;
+    int printer = connect_feed(&feed);
+    feed.has_status = true;
+    feed.last_label_mm = 300;
+    feed.speed = 14;
+    feed.sent = 1;
+    reply(printer, 0, 0, 0, 0);
+    assert_true(dprintf(printer, "\"1.0\"") > 0);
+    for (int i = 0; i < 8; i++) { /* longer than it would take at 14 inches a second */
+        reply(printer, 0, 0, 0, 0);
+    }
+    reply(printer, 1, 0, 0, 0);
+    assert_int_equal(lm_feed_finish(&feed, &error), LM_UNREACHABLE);
+    assert_int_equal(feed.done, 0);
+    expect_and_close(&feed, printer,
+                     "~HS! U1 getvar \"media.speed\"\r\n~HS~HS~HS~HS~HS~HS~HS~HS~HS");
+}
+
 static void half_a_label_is_dropped_and_whole_ones_are_waited_for(UNUSED_STATE)
 {
     lm_feed feed;
@@ -114,6 +135,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_a_sound_status_confirms_and_never_the_label_under_the_head),
         cmocka_unit_test(a_fault_on_the_last_label_may_show_late),
+        cmocka_unit_test(
+            the_printer_is_asked_for_its_speed_and_watched_while_the_last_label_prints),
         cmocka_unit_test(half_a_label_is_dropped_and_whole_ones_are_waited_for),
         cmocka_unit_test(something_that_is_no_printer_gets_no_labels),
         cmocka_unit_test(a_full_or_broken_pipe_is_an_error),
