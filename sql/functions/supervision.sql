@@ -78,6 +78,6 @@ LANGUAGE sql STABLE AS $$
         'shipped', coalesce(sum(shipped), 0),
         'hours', ARRAY(SELECT to_json(cells) FROM cells ORDER BY line, hour),
         'holds', ARRAY(SELECT list_holds(false)), 'stations', ARRAY(SELECT list_stations()),
-        'uncertain_labels', ARRAY(SELECT list_uncertain_labels()))
+        'uncertain_labels', ARRAY(SELECT list_uncertain_labels()), 'restore', restore_json())
     FROM cells
 $$;

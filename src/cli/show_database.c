@@ -87,6 +87,7 @@ void show_db_status(const view_state *state, json_t *result)
     print(PLAIN, "%lld\n", number_of(result, "schema_version"));
     print_row("Time zone", text_of(result, "timezone"));
     print_content(result);
+    print_restore_notice(json_object_get(result, "restore"));
 }
 
 void show_setting(const view_state *state, json_t *result)
@@ -97,6 +98,7 @@ void show_setting(const view_state *state, json_t *result)
         print(PLAIN, "%s = ", text_of(result, "key"));
     }
     print(PLAIN, "%s\n", text_of(result, "value"));
+    print_warnings_to(stderr, json_object_get(result, "warnings"));
 }
 
 void show_db_check(const view_state *state, json_t *result)
@@ -122,8 +124,7 @@ void show_restore(const view_state *state, json_t *result)
           text_of(result, "through"));
     print(PLAIN,
           "If labels were printed with a later date, run `lotmark db guard --through DATE`.\n");
-    print(YELLOW, "Holds and scraps from after the backup are gone: make them again before you "
-                  "ship.\n");
+    print_restore_notice(json_object_get(result, "restore"));
     print(YELLOW, "What was printed after the backup is not known.\n");
     print(PLAIN, "A nameplate that it has as unprinted is now uncertain: see `lotmark print status "
                  "LOT`.\n");

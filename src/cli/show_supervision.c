@@ -62,6 +62,7 @@ void finish_list(const view_state *state)
 
 void show_day(const view_state *state, json_t *result)
 {
+    print_restore_notice(json_object_get(result, "restore"));
     print(BOLD, "%s", text_of(result, "date"));
     print(PLAIN, " (%s): %lld issued, %lld packed, %lld shipped\n", text_of(result, "timezone"),
           number_of(result, "issued"), number_of(result, "packed"), number_of(result, "shipped"));

@@ -83,6 +83,7 @@ static const view views[] = {
     {"db backup", show_backup, NULL},
     {"db restore", show_restore, NULL},
     {"db guard", show_restore, NULL},
+    {"restore confirm", show_restore_confirmed, NULL},
     {"config", show_setting, NULL},
 };
 /* clang-format on */

@@ -81,6 +81,8 @@ void show_db_status(const view_state *state, json_t *result);
 void show_db_check(const view_state *state, json_t *result);
 void show_backup(const view_state *state, json_t *result);
 void show_restore(const view_state *state, json_t *result);
+void show_restore_confirmed(const view_state *state, json_t *result);
+void print_restore_notice(const json_t *restore);
 void show_setting(const view_state *state, json_t *result);
 
 /* For lm_session_on_notice(). It goes to standard error, with --json too. */

@@ -8,6 +8,7 @@
 #include "base/account.h"
 #include "base/home.h"
 #include "base/json_file.h"
+#include "ops/names.h"
 #include "ops/saved_connection.h"
 
 static bool copy_setting(const char **out, const char *given, const char *variable)
@@ -15,6 +16,19 @@ static bool copy_setting(const char **out, const char *given, const char *variab
     const char *value = variable ? lm_setting(given, variable) : given;
     *out = value ? strdup(value) : NULL;
     return *out || !value;
+}
+
+/* A name that goes into the history. One with nothing visible in it counts as not given. */
+static lm_status clean_name(const char **name, const char *spelling, lm_error *error)
+{
+    lm_status status = *name ? lm_text_clean((char *)*name, error) : LM_OK;
+    if (status != LM_OK) {
+        lm_error_prefix(error, "%s", spelling);
+    } else if (*name && !**name) {
+        free((void *)*name);
+        *name = NULL;
+    }
+    return status;
 }
 
 static lm_status new_session(lm_session **out, const lm_session_options *given, lm_error *error)
@@ -37,6 +51,14 @@ static lm_status new_session(lm_session **out, const lm_session_options *given, 
         !copy_setting(&own->ca_file, given->ca_file, "LOTMARK_CA_FILE")) {
         lm_session_free(session);
         return lm_fail_memory(error);
+    }
+    lm_status status = clean_name(&own->user, "--user or LOTMARK_USER", error);
+    if (status == LM_OK) {
+        status = clean_name(&own->station, "--station or LOTMARK_STATION", error);
+    }
+    if (status != LM_OK) {
+        lm_session_free(session);
+        return status;
     }
     session->given = *own;
     if (own->database || own->server) {

@@ -76,6 +76,7 @@ const lm_operation *const lm_operations[] = {
     &lm_op_db_backup,
     &lm_op_db_restore,
     &lm_op_db_guard,
+    &lm_op_restore_confirm,
     &lm_op_config,
     NULL,
 };

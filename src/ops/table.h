@@ -78,6 +78,7 @@ extern const lm_operation lm_op_db_check;
 extern const lm_operation lm_op_db_backup;
 extern const lm_operation lm_op_db_restore;
 extern const lm_operation lm_op_db_guard;
+extern const lm_operation lm_op_restore_confirm;
 extern const lm_operation lm_op_config;
 
 #endif

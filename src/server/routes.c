@@ -63,6 +63,7 @@ const lm_route lm_routes[] = {
     {"POST", "/v1/stations/{station}/heartbeats", &lm_op_station_heartbeat, LM_ONE, "Station", NULL},
     {"GET", "/v1/refusals", &lm_op_refusal_list, LM_PAGED, "Result", NULL},
     {"POST", "/v1/refusals/{id}/dismiss", &lm_op_refusal_dismiss, LM_ONE, "Result", NULL},
+    {"POST", "/v1/restore/confirm", &lm_op_restore_confirm, LM_ONE, "Result", NULL},
     {"GET", "/v1/today", &lm_op_today, LM_ONE, "Result", NULL},
 
     {"GET", "/v1/epcis", &lm_op_export_epcis, LM_FILE, "jsonld", NULL},

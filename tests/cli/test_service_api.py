@@ -12,7 +12,7 @@ from support.service import ROLES, serving
 LEAST_ROLE = {
     "operator": "box open, pallet open, pack, close, unpack, ship, return, label, print, "
                 "print settle, print confirm, printer test, refusal dismiss",
-    "supervisor": "lot create, import, hold, release, scrap, print void",
+    "supervisor": "lot create, import, hold, release, scrap, print void, restore confirm",
     "admin": "token create, token list, token revoke, config, printer add, printer remove, "
              "db check, subscription add, subscription list, subscription change, "
              "subscription skip, subscription remove",
@@ -129,6 +129,8 @@ def test_real_answers_fit_the_description(lotmark, service):
     assert call("GET", "/v1/session")["timezone"] == "Asia/Taipei"
     call("GET", "/v1/catalog/{name}", MONITOR)
     call("POST", "/v1/commands/{command}", "lot.list", {})
+    service.site.run("db", "guard")
+    call("POST", "/v1/restore/confirm", body={})
     for method, path in sorted(untried):
         call(method, path, serials[1])
 

@@ -2,11 +2,13 @@
 import { ask, askForAll, query } from "./api.js";
 import { element, every } from "./dom.js";
 import { badge, bar, card, field, holdLink, itemLink, showResult, table } from "./parts.js";
+import { restoreNotice } from "./restore-notice.js";
 import { refusalLine, troublesPanel } from "./station-troubles.js";
 import { uncertainLabelsCard } from "./uncertain-labels.js";
 import { ago, capitalised, dayAndTime, number } from "./words.js";
 
 /**
+ * @import {Restore} from "./restore-notice.js"
  * @import {Context, Refusal, Session} from "./types.js"
  * @import {UncertainItem} from "./uncertain-labels.js"
  */
@@ -30,6 +32,7 @@ import { ago, capitalised, dayAndTime, number } from "./words.js";
  * @property {string} now
  * @property {string} timezone
  * @property {Cell[]} hours
+ * @property {Restore | null} restore
  * @property {Hold[]} holds
  * @property {StationLine[]} stations
  * @property {UncertainItem[]} uncertain_labels
@@ -126,6 +129,7 @@ async function dayView(date, session, refresh) {
   /** @type {[Day, Refusal[]]} */
   const [day, refusals] = await Promise.all([ask(`v1/today${query({ date })}`), askForAll("v1/refusals")]);
   return [
+    restoreNotice(day.restore, session, refresh),
     element("p", "faint", `${day.date} in ${day.timezone}, as of ${day.now.slice(11, 16)}`),
     element("div", "totals", MEASURES.map((measure) => measureCard(day, measure))),
     uncertainLabelsCard(day.uncertain_labels),

@@ -125,6 +125,7 @@
  * @property {string} [message]
  * @property {string} [detail] The message of a refusal.
  * @property {string | null} [hint]
+ * @property {string[]} [warnings] The message has them too.
  * @property {boolean} closed
  * @property {Item | null} item
  *
