@@ -73,11 +73,17 @@ BEGIN
             'count', coalesce(sum(count), 0), 'held_count', coalesce(sum(held), 0),
             'states', (SELECT coalesce(json_object_agg(state, count ORDER BY state), '{}')
                        FROM (SELECT state, sum(count) AS count FROM unnest(tallies) GROUP BY state) s),
-            'shipped', coalesce(sum(count) FILTER (WHERE shipment_id IS NOT NULL), 0),
-            'in_plant', coalesce(sum(count) FILTER (WHERE shipment_id IS NULL), 0),
-            'loose', coalesce(sum(count) FILTER (WHERE shipment_id IS NULL AND box_id IS NULL), 0),
+            'shipped', coalesce(sum(count) FILTER (WHERE place = 'customer'), 0),
+            'in_plant', coalesce(sum(count) FILTER (WHERE place IN ('box', 'loose')), 0),
+            'loose', coalesce(sum(count) FILTER (WHERE place = 'loose'), 0),
+            'scrapped', coalesce(sum(count) FILTER (WHERE place = 'scrap'), 0),
             'customers', customers_json(tallies))
-        FROM unnest(tallies)), plant_json(tallies));
+        -- A scrapped module that is still in its box is in the plant: someone has to take it out.
+        FROM unnest(tallies),
+             LATERAL (SELECT CASE WHEN shipment_id IS NOT NULL THEN 'customer'
+                                  WHEN box_id IS NOT NULL THEN 'box'
+                                  WHEN state = 'scrapped' THEN 'scrap'
+                                  ELSE 'loose' END) found (place)), plant_json(tallies));
 END $$;
 
 CREATE FUNCTION trace_summary(selection jsonb) RETURNS json

@@ -94,6 +94,9 @@ static void print_summary(const json_t *summary)
         print(BOLD, "In the plant: %lld\n", number_of(summary, "in_plant"));
         print_plant(summary);
     }
+    if (number_of(summary, "scrapped") > 0) {
+        print(BOLD, "Scrapped: %lld\n", number_of(summary, "scrapped"));
+    }
     if (number_of(summary, "unknown_count") > 0) {
         print(YELLOW, "%lld more may match: a field that you filter on is not recorded for them.\n",
               number_of(summary, "unknown_count"));

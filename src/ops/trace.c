@@ -20,7 +20,7 @@ static lm_status add_place(lm_listing *listing, json_t *row, lm_error *error)
     return status;
 }
 
-/* A row for each shipment and each box, and one for the modules in neither. */
+/* A row for each shipment and each box, one for loose modules, and one for scrap. */
 static lm_status add_places(lm_listing *listing, const json_t *summary, lm_error *error)
 {
     lm_status status = LM_OK;
@@ -46,9 +46,13 @@ static lm_status add_places(lm_listing *listing, const json_t *summary, lm_error
                       "box", json_object_get(box, "id"), "count", json_object_get(box, "count"));
         status = add_place(listing, row, error);
     }
-    json_t *loose = json_object_get(summary, "loose");
-    if (status == LM_OK && json_integer_value(loose) > 0) {
-        status = add_place(listing, json_pack("{ss sO}", "place", "plant", "count", loose), error);
+    static const char *const unboxed[][2] = {{"loose", "plant"}, {"scrapped", "scrapped"}};
+    for (size_t i = 0; i < LM_COUNT(unboxed) && status == LM_OK; i++) {
+        json_t *count = json_object_get(summary, unboxed[i][0]);
+        if (json_integer_value(count) > 0) {
+            json_t *row = json_pack("{ss sO}", "place", unboxed[i][1], "count", count);
+            status = add_place(listing, row, error);
+        }
     }
     return status;
 }

@@ -12,6 +12,14 @@ def recorded(backup):
     return [json.loads(line) for line in backup.with_suffix(".jsonl").read_text().splitlines()]
 
 
+def corrected(result):
+    """Release 1.0 counted the one scrapped module as loose in the plant."""
+    if result.get("kind") == "summary" and "scrapped" not in result:
+        return {**result, "in_plant": result["in_plant"] - 1, "loose": result["loose"] - 1,
+                "scrapped": 1}
+    return result
+
+
 def less_new_keys(now, then):
     """`now` without the keys that a later version may have added."""
     if isinstance(now, dict) and isinstance(then, dict):
@@ -36,7 +44,8 @@ def test_the_data_open_and_work_goes_on(lotmark, backup):
     lotmark.run("db", "restore", backup)
     for question in recorded(backup)[1:]:
         results = lotmark.json(*question["command"])
-        assert less_new_keys(results, question["results"]) == question["results"]
+        expected = [corrected(result) for result in question["results"]]
+        assert less_new_keys(results, expected) == expected
     assert [one["name"] for one in lotmark.json("subscription", "list")] == ["erp"]
 
     assert lotmark.lot(1, "--start", 19)["first"] == "00C200025J10019"

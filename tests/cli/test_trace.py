@@ -92,7 +92,7 @@ def test_a_slip_is_an_error_and_never_an_empty_answer(plant, word, told):
 def test_the_summary_says_who_has_them_and_what_is_still_here(plant):
     summary = plant.site.one("trace", "lot=WO-1", "--summary")
     assert [summary[key] for key in ("count", "shipped", "in_plant", "loose", "held_count")] == [
-        23, 13, 10, 3, 1]
+        23, 13, 9, 2, 1]
     assert summary["states"] == {"issued": 1, "packed": 7, "shipped": 13, "returned": 1,
                                  "scrapped": 1}
     assert [(c["customer"], c["count"], [s["id"] for s in c["shipments"]])
@@ -162,3 +162,15 @@ def test_a_recall_tells_of_modules_that_may_have_the_part(lotmark):
     assert counts("state=issued") == (6, 0)
     assert [m["id"] for m in lotmark.json("trace", "gate_ic=himax,Unknown")] == known + old
     assert "2 more may match" in lotmark.run("hold", "gate_ic=himax", "--reason", "bad").stdout
+
+
+def test_scrap_is_counted_apart_unless_it_is_still_in_a_box(lotmark):
+    serials = lotmark.modules(10)
+    lotmark.box(*serials[:3])
+    lotmark.run("scrap", *serials[2:8], "--reason", "flooded")
+    summary = lotmark.one("trace", "--summary")
+    assert [summary[key] for key in ("count", "in_plant", "loose", "scrapped")] == [10, 5, 2, 5]
+    assert "\nScrapped: 5\n" in lotmark.run("trace", "--summary").stdout
+    lotmark.run("trace", "--summary", "-o", "places.csv")
+    assert (lotmark.folder / "places.csv").read_text().splitlines()[-2:] == [
+        "plant,,,,,,,2", "scrapped,,,,,,,5"]

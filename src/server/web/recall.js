@@ -22,6 +22,7 @@ import { counted, number } from "./words.js";
  * @property {number} shipped
  * @property {number} in_plant
  * @property {number} loose
+ * @property {number} scrapped Those in no box.
  * @property {{customer: string, count: number, shipments: Item[]}[]} customers
  * @property {{id: string, pallet: string | null, count: number, held: number}[]} boxes
  *
@@ -36,9 +37,10 @@ const MOST_ROWS = 200;
 const MODULES_A_PAGE = 20;
 
 /** @param {Summary} summary */
-function totals({ count, shipped, in_plant: inPlant, held_count: held }) {
+function totals({ count, shipped, in_plant: inPlant, scrapped, held_count: held }) {
   const figures = {
-    "Modules match": count, "With customers": shipped, "In the plant": inPlant, "On hold": held,
+    "Modules match": count, "With customers": shipped, "In the plant": inPlant,
+    ...(scrapped > 0 && { Scrapped: scrapped }), "On hold": held,
   };
   return element("div", "totals", Object.entries(figures).map(([label, value]) =>
     element("p", "card total", element("strong", {}, number(value)), label)));
@@ -64,7 +66,7 @@ function chart({ customers, boxes, loose }) {
 }
 
 /** @param {Summary} summary */
-function placesTable({ customers, boxes, loose }) {
+function placesTable({ customers, boxes, loose, scrapped }) {
   const rows = [
     ...customers.flatMap(({ customer, shipments }) => shipments.map(({ id, ref, date, count }) =>
       [customer, itemLink(id), [ref, date].filter(Boolean).join(", "), number(count)])),
@@ -72,6 +74,7 @@ function placesTable({ customers, boxes, loose }) {
       ["Plant", [itemLink(id), " ", held > 0 && badge("bad", `${held} held`)],
         pallet && ["On ", itemLink(pallet)], number(count)]),
     ...(loose > 0 ? [["Plant", "In no box", "", number(loose)]] : []),
+    ...(scrapped > 0 ? [["Scrapped", "In no box", "", number(scrapped)]] : []),
   ];
   return [
     table(["Where", "Shipment or box", "Details", "#Modules"], rows.slice(0, MOST_ROWS)),
