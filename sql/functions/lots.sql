@@ -1,5 +1,15 @@
 -- Issuing serials.
 
+-- The last number issued under a prefix. An optional tail never splits a counter, but release 1.0 kept
+-- one for each tail, as an import does. So those that differ from it only by a tail count too.
+CREATE FUNCTION last_issued(wanted text) RETURNS bigint
+LANGUAGE plpgsql STABLE STRICT AS $$
+BEGIN
+    RETURN (SELECT max(last) FROM counter
+            WHERE prefix BETWEEN wanted AND wanted || '~'
+               OR prefix = ANY (ARRAY(SELECT left(wanted, generate_series(1, length(wanted))))));
+END $$;
+
 -- Takes `count` numbers under a prefix and returns the first. `start` is NULL to go on from the last
 -- number. `period` and `cycle` are as for may_have_lost(). `companion` is the prefix that the lot
 -- takes next, if any: one `start` settles both after a restore, so both are named.
@@ -14,7 +24,7 @@ BEGIN
     PERFORM lock_ids(alone => true);
     PERFORM notice_restore();
     SELECT * INTO old FROM counter WHERE prefix = wanted;
-    old.last := coalesce(old.last, 0);
+    old.last := coalesce(last_issued(wanted), 0);
     SELECT * INTO unsettled FROM restore
     WHERE id > coalesce(old.restore_id, 0) AND may_have_lost(restore, period, cycle)
     ORDER BY id DESC LIMIT 1;
@@ -23,7 +33,7 @@ BEGIN
                      format('the database was restored on %s, so labels %s may exist past %s%s, '
                             'the last that it knows', unsettled.at::date, wanted, old.last,
                             ', and ' || companion || ' past '
-                                || coalesce((SELECT last FROM counter WHERE prefix = companion), 0)),
+                                || coalesce(last_issued(companion), 0)),
                      'find the highest number on any such label, of any lot, and give a higher one '
                      'with --start');
     END IF;

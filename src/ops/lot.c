@@ -117,15 +117,15 @@ static lm_status take_serials(lm_buffer *array, const lot_plan *plan, const lm_s
                               lm_call *call, lm_error *error)
 {
     const lm_number *counter = &serial->scheme->numbers[LM_SEQUENCE];
-    char text[LM_SERIAL_SIZE];
+    char prefix[LM_SERIAL_SIZE];
     char count[LM_NUMBER_SIZE];
     char start[LM_NUMBER_SIZE];
     char highest[LM_NUMBER_SIZE];
     char period[LM_DATE_SIZE];
     char companion[LM_SERIAL_SIZE];
     const lm_serial *last = &plan->serials[plan->serial_count - 1];
-    lm_serial_prefix(serial, text);
-    lm_serial_prefix(last, companion);
+    lm_serial_counter_prefix(serial, prefix);
+    lm_serial_counter_prefix(last, companion);
     lm_number_text(count, plan->count);
     lm_number_text(highest, counter->count - 1);
     lm_date_format(lm_scheme_period_start(serial->scheme, plan->recipe.date), period);
@@ -137,7 +137,7 @@ static lm_status take_serials(lm_buffer *array, const lot_plan *plan, const lm_s
     lm_buffer answer = {0};
     lm_status status =
         lm_db_value(call->db, &answer, "SELECT reserve_numbers($1, $2, $3, $4, $5, $6, $7)",
-                    LM_PARAMETERS(text, count, chosen_start, highest, period, cycle,
+                    LM_PARAMETERS(prefix, count, chosen_start, highest, period, cycle,
                                   serial == last ? NULL : companion),
                     error);
     long long first = strtoll(lm_buffer_text(&answer), NULL, 10);
@@ -145,6 +145,8 @@ static lm_status take_serials(lm_buffer *array, const lot_plan *plan, const lm_s
     if (status == LM_OK && plan->count > LOT_SIZE_LIMIT) {
         return lm_fail(error, LM_LIMIT, "a lot has at most %d modules", LOT_SIZE_LIMIT);
     }
+    char text[LM_SERIAL_SIZE];
+    lm_serial_prefix(serial, text);
     for (long long i = 0; status == LM_OK && i < plan->count; i++) {
         lm_number_write(counter, first + i, text);
         lm_db_array_add(array, text);

@@ -114,6 +114,12 @@ void lm_serial_prefix(const lm_serial *serial, char out[LM_SERIAL_SIZE])
     memset(out + sequence->offset, LM_SEQUENCE_MARK, sequence->width);
 }
 
+void lm_serial_counter_prefix(const lm_serial *serial, char out[LM_SERIAL_SIZE])
+{
+    lm_serial_prefix(serial, out);
+    out[serial->scheme->short_length] = '\0';
+}
+
 static void write_hyphenated(lm_buffer *out, const lm_serial *serial)
 {
     char written[2 * LM_SERIAL_SIZE];

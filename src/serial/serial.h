@@ -48,8 +48,11 @@ const char *lm_serial_value_at(const lm_serial *serial, size_t index);
 /* Whether the scheme tells the zero-bright-dot grade at all. */
 bool lm_serial_has_grade(const lm_serial *serial);
 
-/* The serial with LM_SEQUENCE_MARK for each digit of its sequence. Counters belong to this. */
+/* The serial with LM_SEQUENCE_MARK for each digit of its sequence. */
 void lm_serial_prefix(const lm_serial *serial, char out[LM_SERIAL_SIZE]);
+
+/* What its counter belongs to: that less the optional tail, since a reader may leave the tail off. */
+void lm_serial_counter_prefix(const lm_serial *serial, char out[LM_SERIAL_SIZE]);
 
 /* Writes the object that `decode --json` prints. */
 void lm_serial_write_json(lm_buffer *out, const char *key, const lm_serial *serial);
