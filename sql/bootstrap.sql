@@ -1,5 +1,11 @@
 -- Runs before any migration, on an empty database and on one in use alike.
 
+-- These change what the SQL that is loaded next means. greet() sets them for each later session.
+SET LOCAL standard_conforming_strings = on;
+SET LOCAL array_nulls = on;
+SET LOCAL transform_null_equals = off;
+SET LOCAL plpgsql.extra_errors = 'none';
+
 DO $$
 BEGIN
     IF current_setting('server_encoding') NOT IN ('UTF8', 'SQL_ASCII') THEN

@@ -1,5 +1,13 @@
 -- Holds. Each covers the modules that matched when it was placed, and they stack.
 
+-- The lock stops every scan, so a list with an unknown ID is refused without it.
+CREATE FUNCTION lock_stock_for(selection jsonb) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM selected_items(selection) WHERE selection ? 'ids';
+    PERFORM lock_stock(alone => true);
+END $$;
+
 CREATE FUNCTION place_hold(selection jsonb, reason text, dry_run boolean) RETURNS json
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -9,7 +17,7 @@ DECLARE
     placed integer;
 BEGIN
     IF NOT dry_run THEN
-        PERFORM lock_stock(alone => true);
+        PERFORM lock_stock_for(selection);
     END IF;
     condition := selection_condition(selection);
     summary := summary_json(condition);
@@ -38,7 +46,7 @@ DECLARE
 BEGIN
     SELECT count(*) AS holds, min(id) AS only_one,
            array_agg(id) FILTER (WHERE exact) AS exact,
-           array_agg(id) FILTER (WHERE lower(reason) = lower(given_reason)) AS named,
+           array_agg(id) FILTER (WHERE name_key(reason) = name_key(given_reason)) AS named,
            string_agg(format('%s (%s)', hold_name(id), reason), ', ' ORDER BY id) AS words
     INTO choice
     FROM (SELECT hold_id, count(*) = cardinality(serials)
@@ -66,7 +74,9 @@ DECLARE
     holds integer[];
     freed record;
 BEGIN
-    PERFORM lock_stock(alone => true);
+    IF NOT dry_run THEN
+        PERFORM lock_stock_for(selection);
+    END IF;
     serials := selected_serials(selection_condition(selection));
     holds := coalesce(selected_holds(selection), ARRAY[hold_meant(serials, reason)]);
     FOR freed IN SELECT hold_id, array_agg(serial ORDER BY serial) AS serials FROM held

@@ -31,7 +31,8 @@ END $$;
 CREATE FUNCTION record_restore(through date) RETURNS date
 LANGUAGE plpgsql AS $$
 DECLARE
-    last_stored timestamptz := (SELECT recorded_at FROM event ORDER BY id DESC LIMIT 1);
+    last_stored timestamptz := (SELECT recorded_at FROM event WHERE kind <> 'upgrade'
+                                ORDER BY id DESC LIMIT 1);
 BEGIN
     PERFORM lock_stock(alone => true), lock_ids(alone => true);
     IF coalesce(current_setting('lotmark.actor', true), '') = '' THEN

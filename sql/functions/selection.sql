@@ -28,6 +28,16 @@ LANGUAGE sql AS $$
     SELECT ids_of(require_items(texts(selection -> kind), ARRAY[kind]), kind)
 $$;
 
+CREATE FUNCTION selected_items(selection jsonb) RETURNS item[]
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM fail('not_found', format('%s is a hold, not the ID of any modules', key),
+                 format('write hold=%s', key))
+    FROM (SELECT hold_name(id) AS key FROM hold) holds
+    WHERE selection -> 'ids' ? key AND NOT EXISTS (SELECT FROM find_item(key));
+    RETURN require_items(texts(selection -> 'ids'));
+END $$;
+
 CREATE FUNCTION selected_batches(selection jsonb) RETURNS integer[]
 LANGUAGE plpgsql SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
@@ -69,7 +79,7 @@ CREATE FUNCTION shipments_under(document text) RETURNS bigint[]
 LANGUAGE plpgsql AS $$
 DECLARE
     ids bigint[] := ARRAY(SELECT id FROM container
-                          WHERE customer_id IS NOT NULL AND lower(reference) = lower(document));
+                          WHERE reference IS NOT NULL AND name_key(reference) = name_key(document));
 BEGIN
     IF cardinality(ids) = 0 THEN
         PERFORM fail('not_found', format('no shipment has the reference ''%s''', document),
@@ -91,12 +101,7 @@ BEGIN
         terms := terms || format('m.batch_id = ANY (%L)', selected_batches(selection));
     END IF;
     IF selection ? 'ids' THEN
-        PERFORM fail('not_found', format('%s is a hold, not the ID of any modules', key),
-                     format('write hold=%s', key))
-        FROM (SELECT hold_name(id) AS key FROM hold) holds
-        WHERE selection -> 'ids' ? key AND NOT EXISTS (SELECT FROM find_item(key));
-        terms := terms || format('m.serial = ANY (%L)',
-                                 serials_of(require_items(texts(selection -> 'ids'))));
+        terms := terms || format('m.serial = ANY (%L)', serials_of(selected_items(selection)));
     END IF;
     IF selection ? 'serial' THEN
         PERFORM require_items(ARRAY(SELECT span ->> 0 FROM jsonb_array_elements(selection -> 'serial') span

@@ -8,6 +8,17 @@ CREATE FUNCTION greet() RETURNS text
 LANGUAGE sql AS $$
     SELECT set_config('search_path', 'lotmark_code, lotmark', false),
            set_config('DateStyle', 'ISO, YMD', false),
+           set_config('IntervalStyle', 'postgres', false),
+           set_config('extra_float_digits', '1', false),
+           set_config('bytea_output', 'hex', false),
+           set_config('standard_conforming_strings', 'on', false),
+           set_config('array_nulls', 'on', false),
+           set_config('transform_null_equals', 'off', false),
+           set_config('quote_all_identifiers', 'off', false),
+           set_config('plpgsql.extra_errors', 'none', false),
+           -- A replica fires no triggers. Only a superuser may change this, so it is left if it can be.
+           CASE WHEN current_setting('session_replication_role') = 'replica'
+                THEN set_config('session_replication_role', 'origin', false) END,
            set_config('jit', 'off', false),
            set_config('default_transaction_isolation', 'read committed', false),
            lotmark_code.use_factory_time(),

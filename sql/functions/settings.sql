@@ -1,29 +1,12 @@
 -- The plant's settings, and a summary of the database.
 
-CREATE FUNCTION known_timezone(typed text) RETURNS text
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    -- Names only: PostgreSQL would also take "UTC+8", and read it as eight hours west.
-    zone text := (SELECT min(name) FROM pg_timezone_names WHERE lower(name) = lower(typed));
-BEGIN
-    IF zone IS NULL THEN
-        PERFORM fail('invalid', format('''%s'' is not the name of a time zone', typed),
-                     coalesce((SELECT 'did you mean ' || min(name) || '?' FROM pg_timezone_names
-                               WHERE name NOT LIKE 'posix/%'
-                                 AND lower(split_part(name, '/', -1))
-                                     = lower(split_part(typed, '/', -1))),
-                              'give a name such as Asia/Taipei or Asia/Shanghai'));
-    END IF;
-    RETURN zone;
-END $$;
-
 -- Lists the settings, or the one named, after changing it if a value is given.
 CREATE FUNCTION configure(wanted text, new_value text) RETURNS SETOF json
 LANGUAGE plpgsql AS $$
 DECLARE
     known text[] := '{base_uri, timezone}';
 BEGIN
-    wanted := replace(lower(wanted), '-', '_');
+    wanted := replace(name_key(wanted), '-', '_');
     IF wanted <> ALL (known) THEN
         PERFORM fail('not_found', format('there is no setting ''%s''', wanted),
                      'choose from ' || array_to_string(known, ', '));
@@ -35,7 +18,10 @@ BEGIN
         PERFORM record_event('config', 0, detail => jsonb_build_object(wanted, new_value));
         PERFORM use_factory_time();
     END IF;
-    RETURN QUERY SELECT to_json(setting) FROM setting
+    RETURN QUERY SELECT json_build_object('key', key, 'value', value, 'warnings',
+                                          CASE key WHEN 'timezone' THEN timezone_warnings(value)
+                                                   ELSE '{}' END)
+                 FROM setting
                  WHERE key = ANY (known) AND key = coalesce(wanted, key) ORDER BY key;
 END $$;
 

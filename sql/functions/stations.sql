@@ -216,6 +216,12 @@ BEGIN
       = (s.mode, s.actor, now(), s.queued, s.box_id, s.shipment_id, s.strays, s.last_refused,
          s.last_refusal_id, s.missed_restore)
     WHERE name = s.name;
+    RETURN station_json(s);
+END $$;
+
+CREATE FUNCTION station_json(s station) RETURNS json
+LANGUAGE plpgsql AS $$
+BEGIN
     RETURN json_build_object(
         'station', s.name, 'mode', s.mode,
         'box', CASE WHEN s.mode = 'pack' AND s.box_id IS NOT NULL THEN container_json(s.box_id) END,
@@ -232,6 +238,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     s station := done.station;
     scanned item := (SELECT known::item FROM find_item(scan ->> 'key') known);
+    why text := clean_text(replace(done.message, E'\n  ', '; '));
     module_id text;
     box container;
 BEGIN
@@ -243,14 +250,14 @@ BEGIN
         IF module_id <> ALL (s.strays) AND module_id <> ALL (modules_in(box.id))
            AND NOT EXISTS (SELECT FROM refusal
                            WHERE box.state <> 'open' AND station = s.name AND dismissed_at IS NULL
-                             AND box_id = box.id AND message = done.message) THEN
+                             AND box_id = box.id AND message = why) THEN
             s.strays := s.strays || module_id;
             done.closed := box.id IS NOT NULL
                 AND close_if_full(box, places_taken(box), cardinality(s.strays));
         END IF;
     END IF;
     INSERT INTO refusal (at, station, mode, text, message, stray, box_id)
-    VALUES (work_time(), s.name, s.mode, scan ->> 'text', done.message, module_id,
+    VALUES (work_time(), s.name, s.mode, clean_text(scan ->> 'text'), why, module_id,
             CASE box.state WHEN 'open' THEN box.id END)
     RETURNING id INTO s.last_refusal_id;
     done.station := s;
@@ -283,8 +290,7 @@ BEGIN
 END $$;
 
 -- A station of release 1.0 shows only the message, so the warnings are in that too.
-CREATE FUNCTION conclude_scan(done outcome, code text, hint text, item json, warnings text[])
-RETURNS json
+CREATE FUNCTION conclude_scan(done outcome, code text, hint text, warnings text[]) RETURNS json
 LANGUAGE plpgsql AS $$
 DECLARE
     s station := done.station;
@@ -293,9 +299,36 @@ BEGIN
         s.strays := '{}';
     END IF;
     done.message := array_to_string(done.message || warnings, '. WARNING: ');
-    RETURN joined(to_json(ROW(done.verdict, done.id, done.message, code, hint, done.closed, item,
+    RETURN joined(to_json(ROW(done.verdict, done.id, done.message, code, hint, done.closed, NULL,
                               warnings)::scan_result),
                   save_station(s));
+END $$;
+
+-- A lookup changes nothing, not even at a station that packs under the same name. Only a station that
+-- is there to look things up is noted as heard.
+CREATE FUNCTION station_lookup(scan jsonb) RETURNS json
+LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+DECLARE
+    result scan_result := ROW('ok', NULL, 'found', NULL, NULL, false, NULL, '{}');
+    s station;
+BEGIN
+    BEGIN
+        PERFORM fail('invalid', scan ->> 'problem') WHERE scan ->> 'key' IS NULL;
+        result.id := (require_item(scan ->> 'key', NULL)).name;
+        result.item := look_up(scan ->> 'key');
+    EXCEPTION WHEN SQLSTATE 'LM000' THEN
+        GET STACKED DIAGNOSTICS result.code = PG_EXCEPTION_DETAIL, result.hint = PG_EXCEPTION_HINT;
+        result.verdict := 'refused';
+        result.message := SQLERRM;
+        result.hint := nullif(result.hint, '');
+    END;
+    SELECT * INTO s FROM station WHERE name = scan ->> 'station';
+    IF NOT FOUND OR s.mode = 'lookup' THEN
+        s := lock_station(scan ->> 'station', 'lookup', current_setting('lotmark.actor'));
+        PERFORM save_station(s);
+    END IF;
+    s.mode := 'lookup';
+    RETURN joined(to_json(result), station_json(s));
 END $$;
 
 -- `scan` has station, mode, text, key (or `problem`, why the text has none), is_serial, at, queued,
@@ -308,7 +341,6 @@ DECLARE
     key text := scan ->> 'key';
     done outcome;
     queued boolean := coalesce((scan ->> 'queued')::boolean, false);
-    found_item json;
     warned record;
     warnings text[] := '{}';
     code text;
@@ -325,27 +357,26 @@ BEGIN
                 done.station := warned.s;
                 warnings := warned.warnings;
             END IF;
-        ELSIF s.mode = 'ship' THEN
+        ELSE
             done := scan_to_ship(s, key, scan ->> 'to', scan ->> 'ref');
             warnings := CASE WHEN done.id IS NULL THEN warnings ELSE shipping_warnings() END;
-        ELSE
-            done := answer(s, 'ok', 'found', (require_item(key, NULL)).name, false);
-            found_item := look_up(key);
         END IF;
         s := done.station;
         s.last_refused := s.last_refused AND (done.verdict = 'repeat' OR s.mode <> 'pack');
     EXCEPTION WHEN SQLSTATE 'LM000' THEN
         GET STACKED DIAGNOSTICS code = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
-        s.last_refusal_id := NULL;
         done := answer(s, 'refused', SQLERRM, NULL, false);
-        IF queued AND s.mode <> 'lookup' THEN
+        IF queued THEN
             done := keep_refusal(done, scan);
         END IF;
-        s := done.station;
-        s.last_refused := s.mode = 'pack' AND key IS DISTINCT FROM 'CMD.UNDO';
+        IF s.mode = 'pack' THEN -- a scan in another mode is not what an undo takes back
+            s := done.station;
+            s.last_refused := key IS DISTINCT FROM 'CMD.UNDO';
+            s.last_refusal_id := CASE WHEN queued THEN s.last_refusal_id END;
+        END IF;
     END;
     done.station := s;
-    RETURN conclude_scan(done, code, nullif(hint, ''), found_item, warnings);
+    RETURN conclude_scan(done, code, nullif(hint, ''), warnings);
 END $$;
 
 CREATE FUNCTION station_heartbeat(wanted text, new_mode text, waiting integer) RETURNS json

@@ -41,7 +41,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     s subscription;
 BEGIN
-    SELECT * INTO s FROM subscription WHERE lower(name) = lower(wanted) FOR NO KEY UPDATE;
+    SELECT * INTO s FROM subscription WHERE name_key(name) = name_key(wanted) FOR NO KEY UPDATE;
     IF NOT FOUND THEN
         PERFORM fail('not_found', format('there is no subscription named %s', wanted),
                      '`lotmark subscription list` shows them');
@@ -126,7 +126,7 @@ BEGIN
     INSERT INTO subscription (name, type, url, secret, headers, timeout_seconds, base_uri)
     VALUES (new_name, new_type, new_url, new_secret, nullif(new_headers, ''), seconds,
             base_uri(given_base))
-    ON CONFLICT (lower(name)) DO NOTHING RETURNING * INTO s;
+    ON CONFLICT (name_key(name)) DO NOTHING RETURNING * INTO s;
     IF NOT FOUND THEN
         PERFORM fail('refused', format('there is a subscription named %s already', new_name),
                      'choose another name, or use `lotmark subscription change`');
@@ -155,7 +155,7 @@ BEGIN
     IF new_secret IS NOT NULL AND s.type <> 'webhook' THEN
         PERFORM fail('refused', format('%s is not a webhook, so it has no secret', s.name));
     ELSIF s.headers IS NOT NULL AND new_headers IS NULL
-          AND lower(substring(new_url FROM origin)) <> lower(substring(s.url FROM origin)) THEN
+          AND name_key(substring(new_url FROM origin)) <> name_key(substring(s.url FROM origin)) THEN
         PERFORM fail('refused', format('the credentials of %s are for %s', s.name,
                                        substring(s.url FROM origin)),
                      'give those of the new receiver as well, or --no-credentials');
@@ -308,7 +308,8 @@ CREATE FUNCTION note_failure(wanted integer, through bigint, code text, message 
                              seconds_asked bigint) RETURNS void
 LANGUAGE sql AS $$
     UPDATE subscription
-    SET failures = failures + 1, error_code = code, error_message = message, error_at = now(),
+    SET failures = failures + 1, error_code = code, error_message = clean_text(message),
+        error_at = now(),
         retry_at = now() + interval '1s' * greatest(
             least(2 ^ least(failures, 20), 600) * (0.8 + random() / 5), least(seconds_asked, 3600))
     WHERE id = wanted AND sending_through = through

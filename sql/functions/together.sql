@@ -94,7 +94,7 @@ BEGIN
     LOOP
         PERFORM set_author((packed.s).actor, (packed.s).name, packed.at);
         results[packed.place] := conclude_scan(
-            after_packing(packed.s, packed.box, packed.serial, packed.taken), NULL, NULL, NULL, '{}');
+            after_packing(packed.s, packed.box, packed.serial, packed.taken), NULL, NULL, '{}');
     END LOOP;
     RETURN results;
 END $$;
@@ -110,7 +110,10 @@ DECLARE
                            ELSE pg_try_advisory_xact_lock(request_lock(name, key)) END)
         FROM unnest(digests, keys) sent (given, key));
 BEGIN
-    RETURN ARRAY(SELECT CASE WHEN (SELECT true FROM request WHERE actor = who AND key = given) IS NULL
+    -- Release 1.0 stored a quoted key with its quotes.
+    RETURN ARRAY(SELECT CASE WHEN (SELECT true FROM request
+                                   WHERE actor = who AND key IN (given, to_json(given)::text)
+                                   LIMIT 1) IS NULL
                              THEN who END
                  FROM unnest(actors, keys) sent (who, given));
 END $$;

@@ -15,6 +15,6 @@ bool lm_account_name(char out[LOGIN_NAME_MAX])
         return false;
     }
     snprintf(out, LOGIN_NAME_MAX, "%s", account.pw_name);
-    lm_utf8_repair(out);
+    lm_line_repair(out);
     return true;
 }

@@ -112,6 +112,24 @@ bool lm_character_is_space(uint32_t character)
     return is_among(character, ranges, LM_COUNT(ranges));
 }
 
+static bool is_unfit_to_show(uint32_t character)
+{
+    return lm_character_is_control(character) || lm_character_is_invisible(character);
+}
+
+void lm_line_repair(char *text)
+{
+    lm_utf8_repair(text);
+    size_t size = strlen(text);
+    for (size_t at = 0, length; at < size; at += length) {
+        uint32_t character = 0;
+        length = lm_utf8_next(text + at, size - at, &character);
+        if (is_unfit_to_show(character)) {
+            memset(text + at, '?', length);
+        }
+    }
+}
+
 void lm_utf8_add_visibly(lm_buffer *out, const char *text, size_t size)
 {
     for (size_t at = 0; at < size;) {
@@ -120,8 +138,7 @@ void lm_utf8_add_visibly(lm_buffer *out, const char *text, size_t size)
         if (length == 1 && lm_character_is_control(character)) {
             /* Its picture in the block at U+2400, such as ␝ for GS. */
             lm_buffer_printf(out, "\xE2\x90%c", character == 0x7F ? 0xA1 : 0x80 + (int)character);
-        } else if (!length || lm_character_is_control(character) ||
-                   lm_character_is_invisible(character)) {
+        } else if (!length || is_unfit_to_show(character)) {
             lm_buffer_add_char(out, '?');
         } else {
             lm_buffer_add(out, text + at, length);

@@ -16,6 +16,9 @@ bool lm_utf8_valid(const char *text, size_t size);
 /* Replaces each byte that is not part of a character with '?'. */
 void lm_utf8_repair(char *text);
 
+/* The same, and for each control or invisible character too: for a text that cannot be refused. */
+void lm_line_repair(char *text);
+
 /* A character that moves the cursor or ends a line: C0, DEL, C1, U+2028 and U+2029. */
 bool lm_character_is_control(uint32_t character);
 

@@ -16,8 +16,8 @@ static bool is_space_or_hyphen(uint32_t character)
 {
     static const uint32_t ranges[][2] = {
         {0x02, 0x04}, /* STX, ETX and EOT frame a scan */
-        {'\t', '\r'},     {' ', ' '},       {'-', '-'},       {0xA0, 0xA0},     {0xAD, 0xAD},
-        {0x2000, 0x2015}, {0x202F, 0x202F}, {0x2212, 0x2212}, {0x3000, 0x3000}, {0xFEFF, 0xFEFF},
+        {'\t', '\r'},     {' ', ' '},       {'-', '-'},       {0xA0, 0xA0},    
+        {0x2000, 0x2015}, {0x202F, 0x202F}, {0x2212, 0x2212}, {0x3000, 0x3000},
     };
     if (character >= '0' && character <= 'Z') {
         return false; /* nearly every character of an ID */
@@ -52,7 +52,9 @@ bool lm_fold(char *out, size_t size, const char *text)
             length = 1;
         }
         character = plain_capital(character);
-        if (is_space_or_hyphen(character)) {
+        if (is_space_or_hyphen(character) ||
+            (character >= 0x80 &&
+             (lm_character_is_invisible(character) || lm_character_is_modifier(character)))) {
             continue;
         }
         size_t needed = character < 0x80 ? 1 : length;

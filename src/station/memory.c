@@ -30,6 +30,9 @@ lm_last_scan lm_memory_last(const lm_station *station)
 
 void lm_memory_set_last(lm_station *station, lm_last_scan last)
 {
+    if (strcmp(station->options->mode, "pack") != 0) {
+        return; /* only packing is undone */
+    }
     /* The service will spend the next undo on its own refusal, so this one needs no care. */
     if (last != LM_LAST_REFUSED_HERE || lm_memory_last(station) != LM_LAST_REFUSED_BY_SERVICE) {
         json_object_set_new(station->memory, "last", json_integer(last));

@@ -189,3 +189,19 @@ def test_whole_boxes_of_refused_modules_do_not_shift_the_next(lotmark, scan):
     box = answers[-1]["box"]
     assert (box["modules"], box["state"]) == (serials[16:], "closed")
     assert [r["box"] for r in lotmark.json("refusal", "list")] == [None] * 14 + [box["id"]] * 2
+
+
+def test_a_lookup_or_a_shipment_changes_nothing_at_a_pack_station(lotmark):
+    def take(mode, text, *options):
+        return lotmark.one("station", "scan", mode, text, "--station", "a", *options, status=None)
+
+    serials = lotmark.modules(2)
+    take("pack", serials[0])
+    assert take("pack", "nonsense", "--queued")["verdict"] == "refused"
+    before = lotmark.sql("SELECT * FROM station")
+    assert take("lookup", "nonsense")["verdict"] == "refused"
+    assert take("lookup", serials[1])["item"]["state"] == "issued"
+    assert lotmark.sql("SELECT * FROM station") == before
+    assert take("ship", "nonsense", "--to", "Acme")["verdict"] == "refused"
+    assert take("pack", "CMD.UNDO")["box"]["modules"] == serials[:1]
+    assert lotmark.json("refusal", "list") == []

@@ -235,7 +235,7 @@ export class Station {
     const { id } = reading;
     const wasRefusedHere = this.#lastRefusedHere;
     const objection = this.#objection(body, reading);
-    this.#lastRefusedHere = objection !== undefined;
+    this.#lastRefusedHere = body.mode === "pack" ? objection !== undefined : wasRefusedHere;
     if (objection) {
       this.tell({ tone: "refused", word: "Refused", id, message: objection });
       return;
