@@ -172,6 +172,9 @@ static lm_status fill_part(lm_part *part, const lm_label *label, const lm_label_
     if (status == LM_OK) {
         status = update(part, &part->otherwise, part->element->otherwise, values, error);
     }
+    if (status == LM_OK && shown && part->element->type == LM_ELEMENT_BARCODE) {
+        status = lm_pattern_require_unmixed(part->element->content, values, error);
+    }
     if (status == LM_OK && shown && !part->placed) {
         status = place(part, label, error);
         part->placed = true;

@@ -14,6 +14,7 @@ enum {
 
 struct lm_label_values {
     json_t *by_name;
+    json_t *mixed; /* its keys are the names of the mixed values */
     bool is_copy;
     bool out_of_memory;
     char not_utf8[NAME_SIZE]; /* the name of a value that was not, or "" */
@@ -26,6 +27,7 @@ lm_status lm_label_values_new(lm_label_values **out, lm_error *error)
         return lm_fail_memory(error);
     }
     (*out)->by_name = json_object();
+    (*out)->mixed = json_object();
     return LM_OK;
 }
 
@@ -40,6 +42,7 @@ static json_t *copy_text(lm_label_values *values, const char *name, const char *
 
 void lm_label_values_set(lm_label_values *values, const char *name, const char *text)
 {
+    json_object_del(values->mixed, name);
     if (json_object_set_new(values->by_name, name, copy_text(values, name, text)) != 0) {
         values->out_of_memory = true;
     }
@@ -52,6 +55,13 @@ void lm_label_values_append(lm_label_values *values, const char *name, const cha
     }
     json_t *list = json_object_get(values->by_name, name);
     if (json_array_append_new(list, copy_text(values, name, item)) != 0) {
+        values->out_of_memory = true;
+    }
+}
+
+void lm_label_values_mark_mixed(lm_label_values *values, const char *name)
+{
+    if (json_object_set_new(values->mixed, name, json_null()) != 0) {
         values->out_of_memory = true;
     }
 }
@@ -78,6 +88,7 @@ void lm_label_values_free(lm_label_values *values)
 {
     if (values) {
         json_decref(values->by_name);
+        json_decref(values->mixed);
         free(values);
     }
 }
@@ -132,9 +143,27 @@ static lm_status add_value(lm_buffer *out, const lm_label_values *values, const 
     return status;
 }
 
-/* With NULL for `values`, names stand for nothing. */
-lm_status lm_pattern_expand(lm_buffer *out, const char *pattern, const lm_label_values *values,
-                            const char *separator, lm_error *error)
+static lm_status refuse_if_mixed(lm_buffer *out, const lm_label_values *values, const char *name,
+                                 const char *separator, lm_error *error)
+{
+    if (!json_object_get(values->mixed, name)) {
+        return LM_OK;
+    }
+    lm_buffer_truncate(out, 0);
+    add_value(out, values, name, separator, NULL);
+    return lm_fail_hint(
+        error, LM_REFUSED,
+        "pack these modules separately, or use a template that has this value only as text",
+        "a barcode holds one {%s}, and the modules differ in it: %.200s", name,
+        out->size > 0 ? lm_buffer_text(out) : "some have none");
+}
+
+typedef lm_status name_handler(lm_buffer *out, const lm_label_values *values, const char *name,
+                               const char *separator, lm_error *error);
+
+/* Adds the plain text to `out`, and gives each name to `handle`, unless that is NULL. */
+static lm_status walk_pattern(lm_buffer *out, const char *pattern, name_handler *handle,
+                              const lm_label_values *values, const char *separator, lm_error *error)
 {
     lm_status status = LM_OK;
     const char *next = pattern;
@@ -158,16 +187,31 @@ lm_status lm_pattern_expand(lm_buffer *out, const char *pattern, const lm_label_
         char name[NAME_SIZE];
         memcpy(name, next + 1, length);
         name[length] = '\0';
-        status = values ? add_value(out, values, name, separator, error) : LM_OK;
+        status = handle ? handle(out, values, name, separator, error) : LM_OK;
         next += length + 2;
     }
+    return status;
+}
+
+lm_status lm_pattern_expand(lm_buffer *out, const char *pattern, const lm_label_values *values,
+                            const char *separator, lm_error *error)
+{
+    return walk_pattern(out, pattern, add_value, values, separator, error);
+}
+
+lm_status lm_pattern_require_unmixed(const char *pattern, const lm_label_values *values,
+                                     lm_error *error)
+{
+    lm_buffer text = {0};
+    lm_status status = walk_pattern(&text, pattern, refuse_if_mixed, values, ", ", error);
+    lm_buffer_free(&text);
     return status;
 }
 
 lm_status lm_pattern_check(const char *pattern, lm_error *error)
 {
     lm_buffer text = {0};
-    lm_status status = lm_pattern_expand(&text, pattern, NULL, "", error);
+    lm_status status = walk_pattern(&text, pattern, NULL, NULL, "", error);
     lm_buffer_free(&text);
     return status;
 }

@@ -12,11 +12,11 @@ lm_status lm_decode_to_json(lm_buffer *out, const char *key, const lm_decoder *d
 {
     lm_status status;
     if (lm_carton_is_payload(text)) {
-        json_t *fields;
-        if ((status = lm_carton_parse(&fields, text, error)) == LM_OK) {
-            lm_carton_write_json(out, key, fields, decoder->catalog);
+        lm_carton carton;
+        if ((status = lm_carton_read(&carton, text, error)) == LM_OK) {
+            lm_carton_write_json(out, key, &carton, decoder->catalog);
         }
-        json_decref(fields);
+        json_decref(carton.fields);
         return status;
     }
     lm_serial serial;

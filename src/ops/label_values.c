@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/json_file.h"
+#include "label/values.h"
 #include "serial/carton.h"
 
 enum {
@@ -52,19 +53,26 @@ static const char *text_at(const json_t *batch, const char *const path[PATH_STEP
 static void gather(gathering *work, const char *name, const char *const path[PATH_STEPS])
 {
     json_t *distinct = json_object();
+    bool is_lacking = false;
     for (size_t i = 0; i < json_array_size(work->batches); i++) {
         const char *text = text_at(json_array_get(work->batches, i), path);
-        if (!text) {
-            json_object_clear(distinct);
-            break;
+        is_lacking |= !text;
+        if (text) {
+            json_object_set_new(distinct, text, json_null());
         }
-        json_object_set_new(distinct, text, json_null());
+    }
+    bool is_mixed = json_object_size(distinct) + is_lacking > 1;
+    if (is_lacking) {
+        json_object_clear(distinct);
     }
     lm_label_values_set(work->values, name, NULL);
     const char *text;
     json_t *unused;
     json_object_foreach (distinct, text, unused) {
         lm_label_values_append(work->values, name, text);
+    }
+    if (is_mixed) {
+        lm_label_values_mark_mixed(work->values, name);
     }
     json_object_set_new(work->found, name, distinct);
 }
@@ -213,14 +221,27 @@ static void add_to_payload(lm_buffer *payload, const char *identifier, const cha
     }
 }
 
+/* The day on which the oldest module was made, as YYYYMMDD; or NULL for an empty container. */
+static const char *production_date(char out[VALUE_SIZE], const gathering *work)
+{
+    const char *earliest = NULL;
+    const char *day;
+    json_t *unused;
+    json_object_foreach (json_object_get(work->found, "made_on"), day, unused) {
+        earliest = earliest && strcmp(earliest, day) < 0 ? earliest : day;
+    }
+    if (earliest) {
+        snprintf(out, VALUE_SIZE, "%.4s%.2s%.2s", earliest, earliest + 5, earliest + 8);
+    }
+    return earliest ? out : NULL;
+}
+
 static lm_status set_payload(gathering *work, const char *name, const json_t *serials,
                              lm_error *error)
 {
     char quantity[VALUE_SIZE];
     snprintf(quantity, sizeof quantity, "%zu", count_of(work, "serials"));
     char date[VALUE_SIZE];
-    const char *dashed = lm_json_text(work->facts, "date", "YYYY-MM-DD");
-    snprintf(date, sizeof date, "%.4s%.2s%.2s", dashed, dashed + 5, dashed + 8);
 
     lm_buffer payload = {0};
     lm_carton_begin(&payload);
@@ -233,7 +254,7 @@ static lm_status set_payload(gathering *work, const char *name, const json_t *se
     json_object_foreach (json_object_get(work->found, "lot"), lot, item) {
         add_to_payload(&payload, "1T", lot);
     }
-    add_to_payload(&payload, "16D", date);
+    add_to_payload(&payload, "16D", production_date(date, work));
     add_to_payload(&payload, "4L", only(work, "country"));
     size_t index;
     json_array_foreach (serials, index, item) {

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "base/date.h"
 #include "base/json_writer.h"
@@ -138,13 +139,66 @@ static const char *write_dates(lm_buffer *out, const json_t *fields)
     return unreadable;
 }
 
-void lm_carton_write_json(lm_buffer *out, const char *key, const json_t *fields,
+/* How long the serials before the last field are, or else the model's. It is 0 if they differ. */
+static size_t usual_serial_length(const json_t *fields, const lm_model *model)
+{
+    size_t length = 0;
+    for (size_t i = 0; i + 1 < json_array_size(fields); i++) {
+        if (is_named(fields, i, "serial")) {
+            if (length && length != strlen(value_at(fields, i))) {
+                return 0;
+            }
+            length = strlen(value_at(fields, i));
+        }
+    }
+    return length || !model ? length : model->scheme->length;
+}
+
+static bool ends_in_part_of_a_serial(const lm_carton *carton, const lm_model *model)
+{
+    size_t last = json_array_size(carton->fields) - 1;
+    return (carton->ending == LM_CARTON_CUT_IN_FIELD || carton->ending == LM_CARTON_UNMARKED) &&
+           is_named(carton->fields, last, "serial") &&
+           strlen(value_at(carton->fields, last)) <
+               MAX(1, usual_serial_length(carton->fields, model));
+}
+
+static void warn(lm_buffer *out, json_t *warning)
+{
+    lm_json_write_text(out, NULL, json_string_value(warning));
+    json_decref(warning);
+}
+
+static void warn_of_ending(lm_buffer *out, const lm_carton *carton, bool has_partial_serial)
+{
+    size_t last = json_array_size(carton->fields) - 1;
+    const char *value = value_at(carton->fields, last);
+    if (has_partial_serial) {
+        warn(out, json_sprintf(
+                      "the payload is cut off: its last serial, '%s', is too short and is left out",
+                      value));
+    } else if (carton->ending == LM_CARTON_CUT_IN_FIELD) {
+        warn(out, json_sprintf("the payload is cut off before its trailer: its last field, '%s%s', "
+                               "may be incomplete, and others may be missing",
+                               identifier_at(carton->fields, last), value));
+    } else if (carton->ending == LM_CARTON_CUT_AFTER_FIELD) {
+        warn(out, json_string("the payload is cut off before its trailer: fields may be missing"));
+    }
+}
+
+void lm_carton_write_json(lm_buffer *out, const char *key, const lm_carton *carton,
                           const lm_catalog *catalog)
 {
-    const char *part = first_value(fields, "supplier_part");
+    const char *part = first_value(carton->fields, "supplier_part");
     const lm_model *model = NULL;
     if (part) {
         lm_catalog_model(&model, catalog, part, NULL);
+    }
+    json_t *fields = json_copy(carton->fields);
+    out->failed |= !fields;
+    bool has_partial_serial = ends_in_part_of_a_serial(carton, model);
+    if (has_partial_serial) {
+        json_array_remove(fields, json_array_size(fields) - 1);
     }
     lm_json_begin_object(out, key);
     lm_json_write_text(out, "serial", NULL);
@@ -155,18 +209,17 @@ void lm_carton_write_json(lm_buffer *out, const char *key, const json_t *fields,
     write_fields(out, fields);
     size_t serials = write_values(out, "serials", fields, "serial");
 
-    char warning[128];
     const char *quantity = first_value(fields, "quantity");
     lm_json_begin_list(out, "warnings");
+    warn_of_ending(out, carton, has_partial_serial);
     if (bad_date) {
-        snprintf(warning, sizeof warning, "'%.40s' is not a date", bad_date);
-        lm_json_write_text(out, NULL, warning);
+        warn(out, json_sprintf("'%s' is not a date", bad_date));
     }
     if (quantity && serials > 0 && strtoull(quantity, NULL, 10) != serials) {
-        snprintf(warning, sizeof warning, "the quantity is %.20s, but it lists %zu serial%s",
-                 quantity, serials, serials == 1 ? "" : "s");
-        lm_json_write_text(out, NULL, warning);
+        warn(out, json_sprintf("the quantity is %s, but it lists %zu serial%s", quantity, serials,
+                               serials == 1 ? "" : "s"));
     }
     lm_json_end_list(out);
     lm_json_end_object(out);
+    json_decref(fields);
 }

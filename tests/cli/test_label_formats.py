@@ -96,8 +96,7 @@ def test_data_matrix_nameplate_reads_back(plant, renderer, dpi):
 @pytest.mark.parametrize("dpi", DPIS)
 def test_box_label_reads_back(plant, renderer, dpi):
     template = builtin("box")
-    closed = plant.look(plant.box_id)["history"][0]["at"][:10].replace("-", "")
-    fields = [f"3S{plant.box_id}", f"1P{MONITOR}", "2PC2", "Q7", "1TLOT-1", f"16D{closed}", "4LTW",
+    fields = [f"3S{plant.box_id}", f"1P{MONITOR}", "2PC2", "Q7", "1TLOT-1", "16D20120518", "4LTW",
               *(f"S{serial}" for serial in plant.serials)]
     bars, matrix = barcodes(template)
     for picture in every_format(plant, renderer, template, dpi, plant.box_id):

@@ -28,14 +28,15 @@ static void check_round_trip(const json_t *fields)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     char *text = fuzz_text(data, size);
-    json_t *fields;
+    lm_carton carton;
     lm_error error;
-    if (accepted(lm_carton_parse(&fields, text, &error), &error)) {
+    if (accepted(lm_carton_read(&carton, text, &error), &error)) {
+        json_t *fields = carton.fields;
         require(lm_carton_is_payload(text));
         const char *id = lm_carton_package_id(fields);
         require(!id || strstr(text, id));
         lm_buffer json = {0};
-        lm_carton_write_json(&json, NULL, fields, fuzz_catalog());
+        lm_carton_write_json(&json, NULL, &carton, fuzz_catalog());
         require_json(&json);
         check_round_trip(fields);
         json_decref(fields);
