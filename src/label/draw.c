@@ -1,5 +1,7 @@
 #include "label/draw.h"
 
+#include <math.h>
+
 bool lm_mark_is_inverse(const lm_part *part, const lm_mark *mark)
 {
     return part->element->inverse && mark->type == LM_MARK_TEXT;
@@ -29,6 +31,45 @@ static void draw_symbol(cairo_t *pen, const lm_mark *mark)
     }
 }
 
+static int nearest_dot(double origin, int pango_units)
+{
+    return (int)floor(origin + pango_units_to_double(pango_units) + 0.5);
+}
+
+/*
+ * A glyph's shape is fitted to the dots, so it must start on one. cairo 1.16 rounds its position,
+ * but 1.18 draws it between the dots, where its stems come out uneven.
+ */
+static void draw_text_on_dots(cairo_t *pen, const lm_mark *mark)
+{
+    int advance = 0;
+    for (const GSList *next = mark->text.line->runs; next; next = next->next) {
+        const PangoGlyphItem *run = next->data;
+        PangoGlyphString *placed = pango_glyph_string_copy(run->glyphs);
+        for (int i = 0; i < placed->num_glyphs; i++) {
+            PangoGlyphGeometry *glyph = &placed->glyphs[i].geometry;
+            int x = nearest_dot(mark->text.x, advance + glyph->x_offset);
+            int y = nearest_dot(mark->text.y, glyph->y_offset);
+            advance += glyph->width;
+            *glyph = (PangoGlyphGeometry){.x_offset = x * PANGO_SCALE, .y_offset = y * PANGO_SCALE};
+        }
+        cairo_move_to(pen, 0, 0);
+        pango_cairo_show_glyph_string(pen, run->item->analysis.font, placed);
+        pango_glyph_string_free(placed);
+    }
+}
+
+static void draw_text(cairo_t *pen, const lm_mark *mark)
+{
+    if (cairo_surface_get_type(cairo_get_target(pen)) == CAIRO_SURFACE_TYPE_IMAGE) {
+        draw_text_on_dots(pen, mark);
+    } else {
+        cairo_move_to(pen, mark->text.x, mark->text.y);
+        pango_cairo_show_layout_line(pen, mark->text.line);
+    }
+    cairo_new_path(pen);
+}
+
 static void draw_mark(cairo_t *pen, const lm_mark *mark)
 {
     switch (mark->type) {
@@ -36,9 +77,7 @@ static void draw_mark(cairo_t *pen, const lm_mark *mark)
         fill_dots(pen, mark->area.x, mark->area.y, mark->area.width, mark->area.height);
         break;
     case LM_MARK_TEXT:
-        cairo_move_to(pen, mark->text.x, mark->text.y);
-        pango_cairo_show_layout_line(pen, mark->text.line);
-        cairo_new_path(pen);
+        draw_text(pen, mark);
         break;
     case LM_MARK_SYMBOL:
         draw_symbol(pen, mark);

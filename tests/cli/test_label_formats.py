@@ -127,6 +127,18 @@ def test_png_is_one_bit_with_whole_modules_and_quiet_zones(plant, dpi, module):
     assert min(before, after) >= 10 * module
 
 
+def test_a_character_has_the_same_dots_wherever_it_stands(plant):
+    words = {"type": "text", "text": " ".join("0" * 12), "size": 2.5,
+             "x": 2, "y": 2, "width": 70, "height": 7}
+    own_template(plant, words)
+    plant.run("label", SERIAL, "--template", "own.json", "--dpi", 203, "-o", "zeros.png")
+    line = ink(Image.open(plant.folder / "zeros.png").convert("L"))
+    inked_columns = bytes(line.getprojection()[0])
+    shapes = [line.crop((found.start(), 0, found.end(), line.height)).tobytes()
+              for found in re.finditer(b"\1+", inked_columns)]
+    assert (len(shapes), len(set(shapes))) == (12, 1)
+
+
 def test_pdf_has_a_true_size_page_for_each_label(plant):
     plant.run("label", "LOT-1", plant.box_id, "-o", "all.pdf")
     facts = output_of("pdfinfo", "-l", 99, plant.folder / "all.pdf").decode()
