@@ -16,11 +16,27 @@ LANGUAGE sql IMMUTABLE AS $$
         OR wanted -> 'names' ? lower(field ->> 'value' COLLATE "C")
 $$;
 
+-- What a batch stored under a field's name. A plain name means the field of either serial, and one such
+-- as dell-ppid.revision that of one scheme. See src/serial/stored_fields.c.
+CREATE FUNCTION stored_fields(made batch, name text) RETURNS SETOF json
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT entry FROM (SELECT made.fields -> name) plain (entry)
+    WHERE strpos(name, '.') = 0 AND entry IS NOT NULL
+    UNION ALL
+    SELECT value FROM json_each(made.fields)
+    WHERE strpos(made.fields::text, '.' || name || '"') > 0 AND split_part(key, '.', -1) = name
+    UNION ALL
+    SELECT value FROM json_each(made.fields), unnest(ARRAY[made.scheme, made.customer_scheme]) scheme
+    WHERE strpos(name, '.') > 0 AND coalesce(value ->> 'scheme', scheme) = scheme
+      AND translate(lower((scheme || '.' || split_part(key, '.', -1)) COLLATE "C"), '-', '_')
+          = translate(lower(name COLLATE "C"), '-', '_')
+$$;
+
 -- Whether any batch has the field or, when `wanted` is given, that value of it.
 CREATE FUNCTION field_is_stored(name text, wanted jsonb) RETURNS boolean
 LANGUAGE sql STABLE AS $$
-    SELECT EXISTS (SELECT FROM batch WHERE fields -> name IS NOT NULL
-                                       AND (wanted IS NULL OR field_matches(fields -> name, wanted)))
+    SELECT EXISTS (SELECT FROM batch, stored_fields(batch, name) stored
+                   WHERE wanted IS NULL OR field_matches(stored, wanted))
 $$;
 
 CREATE FUNCTION selected_ids(selection jsonb, kind text) RETURNS bigint[]
@@ -57,9 +73,10 @@ BEGIN
         batches := ARRAY(
             SELECT id FROM batch
             WHERE id = ANY (batches)
-              AND (field_matches(fields -> field.key, field.value)
-                   OR (field.value ? 'unknown' AND fields -> field.key IS NULL
-                       AND field.value -> 'models' ? (SELECT model FROM lot WHERE id = lot_id))));
+              AND coalesce((SELECT bool_or(field_matches(stored, field.value) IS TRUE)
+                            FROM stored_fields(batch, field.key) stored),
+                           field.value ? 'unknown'
+                               AND field.value -> 'models' ? (SELECT model FROM lot WHERE id = lot_id)));
     END LOOP;
     RETURN batches;
 END $$;

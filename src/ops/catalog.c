@@ -5,7 +5,7 @@
 #include "ops/call.h"
 #include "ops/table.h"
 
-static json_t *field_json(const lm_model *model, const lm_field *field)
+static json_t *field_json(const lm_model *model, const lm_field *field, const char *label)
 {
     json_t *table = lm_model_table(model, field);
     json_t *codes = table ? json_object() : json_null();
@@ -19,7 +19,7 @@ static json_t *field_json(const lm_model *model, const lm_field *field)
                             : field->default_code;
     lm_buffer choices = {0};
     lm_field_describe_choices(&choices, field, table);
-    json_t *result = json_pack("{ss sI ss so ss? ss? sb}", "label", field->label, "width",
+    json_t *result = json_pack("{ss sI ss so ss? ss? sb}", "label", label, "width",
                                (json_int_t)field->width, "choices", lm_buffer_text(&choices),
                                "codes", codes, "default", fixed, "default_from",
                                field->default_from, "optional", field->optional);
@@ -30,9 +30,13 @@ static json_t *field_json(const lm_model *model, const lm_field *field)
 static void add_fields(json_t *fields, const lm_model *model, const lm_scheme *scheme)
 {
     for (size_t i = 0; scheme && i < scheme->field_count; i++) {
-        if (!json_object_get(fields, scheme->fields[i].name)) {
-            json_object_set_new(fields, scheme->fields[i].name,
-                                field_json(model, &scheme->fields[i]));
+        const lm_field *field = &scheme->fields[i];
+        const char *name = lm_model_field_name(model, field);
+        if (!json_object_get(fields, name)) {
+            lm_buffer label = {0};
+            lm_scheme_add_label(&label, scheme, field, name);
+            json_object_set_new(fields, name, field_json(model, field, lm_buffer_text(&label)));
+            lm_buffer_free(&label);
         }
     }
 }

@@ -70,7 +70,11 @@ static const lm_field *search_catalog(field_search *search, const lm_catalog *ca
         }
     }
     for (size_t i = 0; i < catalog->model_count; i++) {
-        search_table(search, json_object_get(catalog->models[i].tables, name));
+        const lm_model *model = &catalog->models[i];
+        for (size_t j = 0; j < model->read_count; j++) {
+            const lm_field *field = lm_scheme_field(model->reads[j], name);
+            search_table(search, field ? lm_model_table(model, field) : NULL);
+        }
     }
     return first;
 }
@@ -137,17 +141,19 @@ lm_status lm_field_filter_exists(bool *exists, const char *name, lm_suggestion *
 {
     const lm_catalog *catalog = call->catalog;
     for (size_t i = 0; i < catalog->scheme_count; i++) {
+        if (lm_scheme_field(&catalog->schemes[i], name)) {
+            *exists = true;
+            return LM_OK;
+        }
         for (size_t j = 0; j < catalog->schemes[i].field_count; j++) {
             const char *field = catalog->schemes[i].fields[j].name;
-            if (strcmp(field, name) == 0) {
-                *exists = true;
-                return LM_OK;
-            }
             size_t first = 0;
             while (!lm_scheme_field(&catalog->schemes[first], field)) {
                 first++;
             }
-            if (first == i) {
+            if (strchr(name, '.')) {
+                lm_suggestion_offer(suggestion, catalog->schemes[i].fields[j].full_name);
+            } else if (first == i) {
                 lm_suggestion_offer(suggestion, field);
             }
         }

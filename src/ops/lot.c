@@ -20,18 +20,24 @@ typedef struct lot_plan {
     long long count;
 } lot_plan;
 
-/* Takes from `old` (name -> {code}) each value that the scheme has and that was not given. */
-static bool inherit(json_t *values, const json_t *given, const json_t *old, const lm_scheme *scheme)
+/* Takes from `old` (name -> {code}) each value that the scheme has and that `asked` lacks. */
+static bool inherit(json_t *values, const lm_recipe *asked, const json_t *old,
+                    const lm_scheme *scheme)
 {
     for (size_t i = 0; scheme && i < scheme->field_count; i++) {
         const lm_field *field = &scheme->fields[i];
-        json_t *code = json_object_get(json_object_get(old, field->name), "code");
+        const json_t *stored = lm_stored_field(old, scheme, field);
+        json_t *code = json_object_get(stored, "code");
+        bool is_own = json_object_get(stored, "scheme") != NULL;
+        const char *name = is_own ? field->full_name : lm_model_field_name(asked->model, field);
         /* A field that followed another in the old lot follows its new value. */
         const char *source = field->default_from;
-        bool follows = source && json_object_get(given, source) &&
+        bool follows = source && lm_recipe_given_source(asked, field) &&
                        json_equal(code, json_object_get(json_object_get(old, source), "code"));
-        if (code && !follows && !field->identifies_model && !json_object_get(values, field->name) &&
-            json_object_set(values, field->name, code) != 0) {
+        /* In a lot of another model, the plain name may have meant the other serial's field. */
+        bool fits = !lm_model_namesake(asked->model, field) || json_string_length(code) == field->width;
+        if (code && fits && !follows && !field->identifies_model && !lm_recipe_given(asked, field) &&
+            json_object_set(values, name, code) != 0) {
             return false;
         }
     }
@@ -50,11 +56,12 @@ static lm_status inherit_values(lm_recipe *recipe, lm_call *call, const char *lo
     if (status == LM_OK) {
         status = lm_json_parse(&old, lot, text.data, text.size, error);
     }
-    const json_t *given = lm_call_json(call, "fields");
+    lm_recipe asked = *recipe;
+    asked.values = lm_call_json(call, "fields");
     json_t *factory = json_object_get(json_object_get(old, "factory"), "code");
-    if (status == LM_OK && (!inherit(recipe->values, given, old, recipe->schemes[0]) ||
-                            !inherit(recipe->values, given, old, recipe->schemes[1]) ||
-                            (factory && !json_object_get(given, "factory") &&
+    if (status == LM_OK && (!inherit(recipe->values, &asked, old, recipe->schemes[0]) ||
+                            !inherit(recipe->values, &asked, old, recipe->schemes[1]) ||
+                            (factory && !json_object_get(asked.values, "factory") &&
                              json_object_set(recipe->values, "factory", factory) != 0))) {
         status = lm_fail_memory(error);
     }

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/json_file.h"
-#include "base/json_writer.h"
 #include "base/suggest.h"
 #include "serial/scan_text.h"
 
@@ -36,18 +35,59 @@ static size_t scheme_count(const lm_recipe *recipe)
     return recipe->schemes[1] ? 2 : 1;
 }
 
+/* The name by which `field` is asked for. A recipe for one serial has no two fields of one name. */
+static const char *name_of(const lm_recipe *recipe, const lm_field *field)
+{
+    return recipe->schemes[1] ? lm_model_field_name(recipe->model, field) : field->name;
+}
+
+static const char *given_by_full_name(const json_t *values, const lm_field *field)
+{
+    const char *name;
+    json_t *value;
+    json_object_foreach ((json_t *)values, name, value) {
+        if (lm_field_has_full_name(field, name)) {
+            return json_string_value(value);
+        }
+    }
+    return NULL;
+}
+
+const char *lm_recipe_given(const lm_recipe *recipe, const lm_field *field)
+{
+    const char *value = given_by_full_name(recipe->values, field);
+    return value ? value : lm_json_text(recipe->values, name_of(recipe, field), NULL);
+}
+
+const char *lm_recipe_given_source(const lm_recipe *recipe, const lm_field *field)
+{
+    const lm_field *source = lm_scheme_field(recipe->schemes[0], field->default_from);
+    return source ? lm_recipe_given(recipe, source)
+                  : lm_json_text(recipe->values, field->default_from, NULL);
+}
+
 static lm_status check_name(const lm_recipe *recipe, const char *name, lm_error *error)
 {
     lm_suggestion suggestion = {.typed = name};
+    const char *value = lm_json_text(recipe->values, name, "");
+    const lm_field *overruled = NULL;
     for (size_t i = 0; i < scheme_count(recipe); i++) {
         for (size_t j = 0; j < recipe->schemes[i]->field_count; j++) {
             const lm_field *field = &recipe->schemes[i]->fields[j];
-            if (strcmp(field->name, name) == 0 ||
+            bool is_named =
+                strcmp(name_of(recipe, field), name) == 0 || lm_field_has_full_name(field, name);
+            if ((is_named && strcmp(lm_recipe_given(recipe, field), value) == 0) ||
                 (field->default_from && strcmp(field->default_from, name) == 0)) {
                 return LM_OK;
             }
-            lm_suggestion_offer(&suggestion, field->name);
+            overruled = is_named ? field : overruled;
+            lm_suggestion_offer(&suggestion,
+                                strchr(name, '.') ? field->full_name : name_of(recipe, field));
         }
+    }
+    if (overruled) {
+        return lm_fail(error, LM_USAGE, "%s is given twice, as '%.80s' and '%.80s'",
+                       overruled->full_name, lm_recipe_given(recipe, overruled), value);
     }
     if (recipe->other_field) {
         if (strcmp(recipe->other_field, name) == 0) {
@@ -79,9 +119,9 @@ lm_status lm_recipe_check_names(const lm_recipe *recipe, lm_error *error)
 /* What was given for `field` or stands in for it, or NULL. */
 static const char *value_for(const lm_recipe *recipe, const lm_field *field)
 {
-    const char *value = lm_json_text(recipe->values, field->name, NULL);
+    const char *value = lm_recipe_given(recipe, field);
     if (!value && field->default_from) {
-        value = lm_json_text(recipe->values, field->default_from, NULL);
+        value = lm_recipe_given_source(recipe, field);
     }
     json_t *table = lm_model_table(recipe->model, field);
     if (!value && !field->optional && json_object_size(table) == 1) {
@@ -95,12 +135,11 @@ static const char *value_in(const lm_recipe *recipe, size_t scheme, const lm_fie
                             bool *asked_elsewhere)
 {
     const lm_field *source = NULL;
-    if (scheme == 1) {
-        source = lm_scheme_field(recipe->schemes[0], field->name);
-    }
-    if (scheme == 1 && !source && field->default_from &&
-        !json_object_get(recipe->values, field->name)) {
-        source = lm_scheme_field(recipe->schemes[0], field->default_from);
+    if (scheme == 1 && !lm_recipe_given(recipe, field)) {
+        source = lm_scheme_field(recipe->schemes[0], name_of(recipe, field));
+        if (!source && field->default_from) {
+            source = lm_scheme_field(recipe->schemes[0], field->default_from);
+        }
     }
     *asked_elsewhere = source && !source->optional;
     const char *value = source ? value_for(recipe, source) : NULL;
@@ -119,8 +158,8 @@ static lm_status check_complete(const lm_recipe *recipe, lm_error *error)
                 field->optional) {
                 continue;
             }
-            example = example ? example : field->name;
-            lm_buffer_printf(&missing, "\n  %s: ", field->name);
+            example = example ? example : name_of(recipe, field);
+            lm_buffer_printf(&missing, "\n  %s: ", name_of(recipe, field));
             lm_field_describe_choices(&missing, field, lm_model_table(recipe->model, field));
         }
     }
@@ -139,9 +178,13 @@ static lm_status refuse_value(const lm_recipe *recipe, const lm_scheme *scheme,
 {
     lm_buffer choices = {0};
     lm_field_describe_choices(&choices, field, lm_model_table(recipe->model, field));
-    lm_error_set(error, LM_INVALID, "'%.80s' is not a %s of %s", value, field->name,
+    lm_error_set(error, LM_INVALID, "'%.80s' is not a %s of %s", value, name_of(recipe, field),
                  recipe->model ? recipe->model->name : scheme->name);
-    lm_error_hint(error, "%s takes %s", field->name, lm_buffer_text(&choices));
+    const lm_field *namesake = recipe->schemes[1] ? lm_model_namesake(recipe->model, field) : NULL;
+    if (namesake) {
+        lm_buffer_printf(&choices, "; that of the other serial is %s", namesake->full_name);
+    }
+    lm_error_hint(error, "%s takes %s", name_of(recipe, field), lm_buffer_text(&choices));
     lm_buffer_free(&choices);
     return LM_INVALID;
 }
@@ -265,39 +308,6 @@ lm_status lm_recipe_encode(const lm_recipe *recipe, long long sequence, lm_seria
         status = encode_one(&complete, i, sequence, &out[i], error);
     }
     return status;
-}
-
-static void write_field(lm_buffer *out, const char *name, const char *code, const char *value,
-                        const char *label)
-{
-    lm_json_begin_object(out, name);
-    lm_json_write_text(out, "code", code);
-    lm_json_write_text(out, "value", value);
-    lm_json_write_text(out, "label", label);
-}
-
-void lm_fields_write_json(lm_buffer *out, const char *key, const lm_serial *serials, size_t count,
-                          const lm_catalog *catalog, const char *factory)
-{
-    lm_json_begin_object(out, key);
-    for (const lm_serial *serial = serials; serial < serials + count; serial++) {
-        for (size_t i = 0; lm_serial_field_name(serial, i); i++) {
-            const lm_field *field = &serial->scheme->fields[i];
-            if (serial == serials || !lm_serial_field_code(serials, field->name)) {
-                write_field(out, field->name, serial->codes[i], lm_serial_value_at(serial, i),
-                            field->label);
-                lm_json_end_object(out);
-            }
-        }
-    }
-    if (factory) {
-        const json_t *facts = json_object_get(catalog->factories, factory);
-        write_field(out, "factory", factory, lm_json_text(facts, "region", factory), "Factory");
-        lm_json_write_text(out, "country", lm_json_text(facts, "country", NULL));
-        lm_json_write_text(out, "origin", lm_json_text(facts, "origin", NULL));
-        lm_json_end_object(out);
-    }
-    lm_json_end_object(out);
 }
 
 lm_status lm_serial_encode(lm_serial **out, const lm_catalog *catalog,

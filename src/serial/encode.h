@@ -21,6 +21,12 @@ lm_status lm_recipe_encode(const lm_recipe *recipe, long long sequence, lm_seria
 /* For a recipe that may lack some fields: refuses a name in its values that it does not have. */
 lm_status lm_recipe_check_names(const lm_recipe *recipe, lm_error *error);
 
+/* What its values have for `field`, under its full name or else its plain one; or NULL. */
+const char *lm_recipe_given(const lm_recipe *recipe, const lm_field *field);
+
+/* The same for the field that `field` takes its default from, which it must have. */
+const char *lm_recipe_given_source(const lm_recipe *recipe, const lm_field *field);
+
 /* The code of one field of its scheme number `index`; "" when the field has no value. */
 lm_status lm_recipe_code(char code[LM_CODE_SIZE], const lm_recipe *recipe, size_t index,
                          const lm_field *field, lm_error *error);

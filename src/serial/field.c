@@ -1,5 +1,6 @@
 #include "serial/field.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -28,6 +29,21 @@ static bool matches(const lm_charset *sets, size_t width, const char *code)
         }
     }
     return code[width] == '\0';
+}
+
+static int plain_letter(char letter)
+{
+    return letter == '-' ? '_' : tolower((unsigned char)letter);
+}
+
+bool lm_field_has_full_name(const lm_field *field, const char *name)
+{
+    const char *own = field->full_name;
+    while (*own && plain_letter(*own) == plain_letter(*name)) {
+        own++;
+        name++;
+    }
+    return !*own && !*name;
 }
 
 bool lm_field_is_well_formed(const lm_field *field, const char *code)

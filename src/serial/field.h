@@ -16,6 +16,7 @@ enum {
 
 typedef struct lm_field {
     const char *name;
+    char *full_name; /* with its scheme's, such as "dell-ppid.revision" */
     const char *label;
     size_t width;
     unsigned char offsets[LM_FIELD_WIDTH_LIMIT]; /* in the serial; a field may be in pieces */
@@ -37,6 +38,9 @@ lm_status lm_field_load(lm_field *field, json_t *definition, json_t *tables, con
 /* Checks that every entry of `table` has a name and a code that fits `field`. */
 lm_status lm_field_check_table(const lm_field *field, json_t *table, const char *where,
                                lm_error *error);
+
+/* Whether `name` is the field's full name, with its scheme in any letter case and _ for -. */
+bool lm_field_has_full_name(const lm_field *field, const char *name);
 
 bool lm_field_is_well_formed(const lm_field *field, const char *code);
 

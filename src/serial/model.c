@@ -53,9 +53,46 @@ bool lm_model_reads(const lm_model *model, const lm_scheme *scheme)
     return false;
 }
 
+static bool belongs_to(const lm_field *field, const lm_scheme *scheme)
+{
+    return scheme && lm_scheme_field(scheme, field->name) == field;
+}
+
+const lm_field *lm_model_namesake(const lm_model *model, const lm_field *field)
+{
+    if (!model || !model->customer_scheme) {
+        return NULL;
+    }
+    if (belongs_to(field, model->scheme)) {
+        return lm_scheme_field(model->customer_scheme, field->name);
+    }
+    return belongs_to(field, model->customer_scheme) ? lm_scheme_field(model->scheme, field->name)
+                                                     : NULL;
+}
+
+const char *lm_model_field_name(const lm_model *model, const lm_field *field)
+{
+    const lm_field *namesake = lm_model_namesake(model, field);
+    bool is_apart = namesake && namesake->width != field->width && belongs_to(namesake, model->scheme);
+    return is_apart ? field->full_name : field->name;
+}
+
+json_t *lm_stored_field(const json_t *fields, const lm_scheme *scheme, const lm_field *field)
+{
+    json_t *entry = json_object_get(fields, field->full_name);
+    entry = entry ? entry : json_object_get(fields, field->name);
+    return strcmp(lm_json_text(entry, "scheme", scheme->name), scheme->name) == 0 ? entry : NULL;
+}
+
+static json_t *own_table(const lm_model *model, const lm_field *field)
+{
+    json_t *table = json_object_get(model->tables, field->full_name);
+    return table ? table : json_object_get(model->tables, lm_model_field_name(model, field));
+}
+
 json_t *lm_model_table(const lm_model *model, const lm_field *field)
 {
-    json_t *own = model ? json_object_get(model->tables, field->name) : NULL;
+    json_t *own = model ? own_table(model, field) : NULL;
     return own ? own : field->codes;
 }
 
@@ -82,24 +119,6 @@ static lm_status add_scheme(lm_model *model, const lm_scheme **out, const json_t
     return LM_OK;
 }
 
-/* A lot has one value under each name, so the two serials must agree on what it looks like. */
-static lm_status check_shared_fields(const lm_model *model, lm_error *error)
-{
-    if (model->customer_scheme == model->scheme) {
-        return lm_fail(error, LM_INVALID, "customer_scheme: must differ from scheme");
-    }
-    for (size_t i = 0; i < model->scheme->field_count; i++) {
-        const lm_field *field = &model->scheme->fields[i];
-        const lm_field *other = lm_scheme_field(model->customer_scheme, field->name);
-        if (other && other->width != field->width) {
-            return lm_fail_hint(error, LM_INVALID, "rename the field in one of the schemes",
-                                "customer_scheme: both schemes have a field %s, of unlike widths",
-                                field->name);
-        }
-    }
-    return LM_OK;
-}
-
 static lm_status load_schemes(lm_model *model, const lm_catalog *catalog, lm_error *error)
 {
     lm_status status = add_scheme(model, &model->scheme, json_object_get(model->facts, "scheme"),
@@ -109,8 +128,8 @@ static lm_status load_schemes(lm_model *model, const lm_catalog *catalog, lm_err
         status =
             add_scheme(model, &model->customer_scheme, customer, "customer_scheme", catalog, error);
     }
-    if (status == LM_OK && customer) {
-        status = check_shared_fields(model, error);
+    if (status == LM_OK && model->customer_scheme == model->scheme) {
+        return lm_fail(error, LM_INVALID, "customer_scheme: must differ from scheme");
     }
     const json_t *others = json_object_get(model->facts, "also_reads");
     for (size_t i = 0; i < json_array_size(others) && status == LM_OK; i++) {
@@ -178,7 +197,8 @@ static lm_status load_table(lm_model *model, const char *name, json_t *choice, l
         return lm_fail(error, LM_INVALID, "%s: the model's schemes have no such field", where);
     }
     json_t *table = json_object();
-    if (json_object_set_new(model->tables, name, table) != 0) {
+    const char *key = strcmp(name, field->name) == 0 ? name : field->full_name;
+    if (json_object_set_new(model->tables, key, table) != 0) {
         return lm_fail_memory(error);
     }
     lm_status status = fill_table(table, model, field, choice, where, error);
@@ -188,7 +208,7 @@ static lm_status load_table(lm_model *model, const char *name, json_t *choice, l
 /* Enters the model's code in the scheme's table, from which a serial tells its model. */
 static lm_status claim_model_codes(const lm_model *model, const lm_field *field, lm_error *error)
 {
-    json_t *own = json_object_get(model->tables, field->name);
+    json_t *own = own_table(model, field);
     if (!own) {
         return lm_fail(error, LM_INVALID, "codes.%s: is missing; it tells the model in a serial",
                        field->name);

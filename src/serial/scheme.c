@@ -1,22 +1,34 @@
 #include "serial/scheme.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 void lm_scheme_clear(lm_scheme *scheme)
 {
     for (size_t i = 0; i < scheme->field_count; i++) {
         json_decref(scheme->fields[i].codes);
+        free(scheme->fields[i].full_name);
     }
 }
 
 const lm_field *lm_scheme_field(const lm_scheme *scheme, const char *name)
 {
     for (size_t i = 0; i < scheme->field_count; i++) {
-        if (strcmp(scheme->fields[i].name, name) == 0) {
-            return &scheme->fields[i];
+        const lm_field *field = &scheme->fields[i];
+        if (strcmp(field->name, name) == 0 || lm_field_has_full_name(field, name)) {
+            return field;
         }
     }
     return NULL;
+}
+
+void lm_scheme_add_label(lm_buffer *out, const lm_scheme *scheme, const lm_field *field,
+                         const char *name)
+{
+    lm_buffer_add_text(out, field->label);
+    if (strcmp(name, field->name) != 0) {
+        lm_buffer_printf(out, " (%s)", scheme->name);
+    }
 }
 
 static bool overlap_at(const lm_scheme *a, const lm_scheme *b, size_t length)

@@ -48,8 +48,12 @@ lm_status lm_scheme_load(lm_scheme *scheme, const char *name, json_t *definition
                          lm_error *error);
 void lm_scheme_clear(lm_scheme *scheme);
 
-/* NULL when the scheme has no such field. */
+/* The field with that name or full name, or NULL. */
 const lm_field *lm_scheme_field(const lm_scheme *scheme, const char *name);
+
+/* Adds the label of a field that goes by `name`. Its full name makes it "Revision (dell-ppid)". */
+void lm_scheme_add_label(lm_buffer *out, const lm_scheme *scheme, const lm_field *field,
+                         const char *name);
 
 /* Whether some text could be well-formed in both. */
 bool lm_schemes_overlap(const lm_scheme *a, const lm_scheme *b);

@@ -115,7 +115,11 @@ static lm_status load_field_part(lm_scheme *scheme, json_t *part, const char *wh
         return lm_fail(error, LM_INVALID, "%s: an optional field must be in one piece", where);
     }
     lm_field *field =
-        &scheme->fields[earlier ? (size_t)(earlier - scheme->fields) : scheme->field_count++];
+        &scheme->fields[earlier ? (size_t)(earlier - scheme->fields) : scheme->field_count];
+    if (!earlier && asprintf(&field->full_name, "%s.%s", scheme->name, name) < 0) {
+        return lm_fail_memory(error);
+    }
+    scheme->field_count += !earlier;
     field->name = name;
     field->optional = optional;
 

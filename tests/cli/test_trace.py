@@ -106,7 +106,7 @@ def test_the_summary_says_who_has_them_and_what_is_still_here(plant):
     for words in ("23 modules match", "With customers: 13", f"7  pallet {plant.pallet}"):
         assert words in text
     table = plant.site.run("trace", "lot=WO-1", "--summary", "-o", "-").stdout
-    assert [row["count"] for row in csv.DictReader(io.StringIO(table))] == ["7", "6", "7", "3"]
+    assert [row["count"] for row in csv.DictReader(io.StringIO(table))] == ["7", "6", "7", "2", "1"]
 
 
 def test_exports_keep_text_as_text(plant):

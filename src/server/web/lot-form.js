@@ -69,7 +69,11 @@ async function serialForms(model, values, date, catalog) {
     catalog.schemes.filter(({ name }) => name === wanted));
   const figures = await Promise.all(schemes.map(async (scheme, index) => {
     const own = Object.entries(scheme.fields).flatMap(([name, field]) => [name, field.default_from]);
-    const fields = Object.fromEntries(Object.entries(values).filter(([name]) => own.includes(name)));
+    // Where the two serials have unlike fields of one name, the model names one with its scheme.
+    const fields = Object.fromEntries(own.map((name) => {
+      const fullName = `${scheme.name}.${name}`;
+      return [name, values[fullName in model.fields ? fullName : name ?? ""]];
+    }).filter(([, value]) => value));
     const body = { scheme: scheme.name, model: model.name, fields, date, sequence: 1 };
     const title = index === 0 ? "Internal serial" : "Customer serial";
     return serialFigure(title, await ask("v1/encodings", { body }), { date }, true);

@@ -16,7 +16,9 @@ const COLOURS = 6;
 function partsOf({ fields, parts, dates }, stored) {
   const { sequence, ...dateParts } = parts;
   const named = Object.entries(fields).map(([name, field]) => {
-    const { label, value, code } = stored.fields?.[name] ?? field;
+    // The other serial may have a field of this name too.
+    const { label, value, code } = Object.entries(stored.fields ?? {})
+      .find(([key, kept]) => key.split(".").at(-1) === name && kept.code === field.code)?.[1] ?? field;
     return { label, meaning: value ?? `${code}, not in the tables`, positions: field.positions };
   });
   const date = {
