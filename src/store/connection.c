@@ -64,7 +64,7 @@ static lm_status refuse_connection(PGconn *connection, lm_error *error)
     return status;
 }
 
-static PGconn *open_connection(const char *connection)
+PGconn *lm_db_open_connection(const char *connection)
 {
     /* What stands before "dbname" is a default that the string may override. */
     const struct {
@@ -120,9 +120,12 @@ lm_status lm_db_connect(lm_db **out, const char *connection, lm_error *error)
     if (!db) {
         return lm_fail_memory(error);
     }
-    db->connection = open_connection(connection);
+    db->connection = lm_db_open_connection(connection);
     status = PQstatus(db->connection) == CONNECTION_OK ? set_up(db, error)
                                                        : refuse_connection(db->connection, error);
+    if (status == LM_OK) {
+        status = lm_db_check_pooler(db, connection, error);
+    }
     if (status != LM_OK) {
         lm_db_close(db);
         return status;

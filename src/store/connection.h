@@ -21,6 +21,7 @@ struct lm_db {
     lm_statement statements[LM_REMEMBERED_STATEMENTS];
     size_t statement_count;
     char *private_folder; /* the private cluster's, or NULL for a server */
+    int backend;          /* the server's process, which a pooler does not tell libpq */
     int patience_seconds; /* of silence, before the server is pinged; 0 for no limit */
     bool wants_writable;
     bool refused_write;
@@ -29,6 +30,12 @@ struct lm_db {
     bool hung;
     bool unreplicated; /* the last commit stopped waiting for its synchronous standby */
 };
+
+/* libpq's connection, with Lotmark's defaults. The caller looks at its status and finishes it. */
+PGconn *lm_db_open_connection(const char *connection);
+
+/* Refuses a connection whose session is not its own. It finds `backend`. */
+lm_status lm_db_check_pooler(lm_db *db, const char *connection, lm_error *error);
 
 /* Sends what libpq has buffered. False if the connection is lost. */
 bool lm_db_flush(lm_db *db);
