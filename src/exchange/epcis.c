@@ -36,7 +36,8 @@ static const meaning meanings[] = {
     {"unpack", "unpack", AGGREGATION, "DELETE", "unpacking", NULL, NULL},
     {"ship", "ship", LEAVING, "OBSERVE", "shipping", "in_transit", NULL},
     {"return", "return", PLAIN, "OBSERVE", "receiving", "returned", NULL},
-    {"scrap", "scrap", PLAIN, "DELETE", "decommissioning", "inactive", NULL},
+    /* Not `decommissioning` and `inactive`, which say that the object may be used again. */
+    {"scrap", "scrap", PLAIN, "DELETE", "destroying", "destroyed", NULL},
     {"hold", "hold", PLAIN, "OBSERVE", "holding", "non_sellable_other", NULL},
     /* There is no word for a release. A hold is for review, and a review is `inspecting`. */
     {"release", "release", PLAIN, "OBSERVE", "inspecting", "conformant", NULL},

@@ -52,7 +52,8 @@ class Replay:
         assert name not in self.parent
         self.shipment.pop(name, None)
 
-    def decommissioning(self, event, name):
+    def destroying(self, event, name):
+        assert (event["action"], event["disposition"]) == ("DELETE", "destroyed")
         self.scrapped.add(name)
 
     def holding(self, event, name):
