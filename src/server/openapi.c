@@ -50,6 +50,23 @@ static void add_parameter(json_t *list, const char *place, const char *name, con
                                     help, "required", required, "schema", schema));
 }
 
+static bool has_body(const lm_route *route)
+{
+    return strcmp(route->method, "POST") == 0 || strcmp(route->method, "PUT") == 0;
+}
+
+static bool takes_upload(const lm_route *route)
+{
+    return has_body(route) &&
+           (!route->operation || lm_parameter_flagged(route->operation, LM_UPLOAD));
+}
+
+static void add_references(json_t *list, const char *first, const char *second)
+{
+    json_array_append_new(list, reference("parameters", first));
+    json_array_append_new(list, reference("parameters", second));
+}
+
 static json_t *path_parameters(const lm_route *route)
 {
     json_t *list = json_array();
@@ -63,18 +80,32 @@ static json_t *path_parameters(const lm_route *route)
         free(name);
     }
     if (route->shape == LM_PAGED) {
-        json_array_append_new(list, reference("parameters", "limit"));
-        json_array_append_new(list, reference("parameters", "after"));
+        add_references(list, "limit", "after");
+    }
+    if (!route->operation) {
+        add_references(list, "arguments", "download");
+    }
+    if (takes_upload(route)) {
+        add_references(list, "filename", "encoding");
     }
     if (route->shape == LM_FILE && !lm_parameter_named(route->operation, "format")) {
         json_array_append_new(list, reference("parameters", "format"));
     }
     if (!route->operation || (route->operation->needs & (LM_WRITES | LM_OWN_TRANSACTIONS) &&
                               strcmp(route->method, "GET") != 0)) {
-        json_array_append_new(list, reference("parameters", "key"));
-        json_array_append_new(list, reference("parameters", "station"));
+        add_references(list, "key", "station");
     }
     return list;
+}
+
+static void add_property(json_t *object, const lm_parameter *parameter)
+{
+    json_t *schema = schema_of(parameter);
+    json_object_set_new(schema, "description", json_string(parameter->help));
+    json_object_set_new(json_object_get(object, "properties"), parameter->name, schema);
+    if (parameter->flags & LM_REQUIRED) {
+        json_array_append_new(json_object_get(object, "required"), json_string(parameter->name));
+    }
 }
 
 /* With GET, or beside an upload, the arguments go in the query. Otherwise they are the body. */
@@ -84,38 +115,51 @@ static void describe_input(json_t *entry, const lm_route *route)
     json_object_set_new(entry, "parameters", list);
     const lm_operation *operation = route->operation;
     const lm_parameter *upload = operation ? lm_parameter_flagged(operation, LM_UPLOAD) : NULL;
-    bool has_body = strcmp(route->method, "POST") == 0 || strcmp(route->method, "PUT") == 0;
-    bool only_upload = upload && (upload->flags & LM_REQUIRED);
+    bool takes_json = has_body(route) && !(upload && (upload->flags & LM_REQUIRED));
 
-    json_t *properties = json_object();
-    json_t *required = json_array();
+    json_t *object = json_pack("{ss s{} s[] sb}", "type", "object", "properties", "required",
+                               "additionalProperties", operation == NULL);
     for (const lm_parameter *one = operation ? operation->parameters : NULL; one && one->name;
          one++) {
-        if (is_offered(route, one) && (!has_body || only_upload)) {
-            add_parameter(list, "query", one->name, one->help, one->flags & LM_REQUIRED,
-                          schema_of(one));
-        } else if (is_offered(route, one)) {
-            json_t *schema = schema_of(one);
-            json_object_set_new(schema, "description", json_string(one->help));
-            json_object_set_new(properties, one->name, schema);
-            if (one->flags & LM_REQUIRED) {
-                json_array_append_new(required, json_string(one->name));
-            }
+        if (is_offered(route, one) && takes_json) {
+            add_property(object, one);
+        }
+        if (is_offered(route, one) && (!takes_json || upload)) {
+            add_parameter(list, "query", one->name, one->help,
+                          !takes_json && (one->flags & LM_REQUIRED), schema_of(one));
         }
     }
-    json_t *content = json_pack("{s{s{ss so so sb}}}", "application/json", "schema", "type",
-                                "object", "properties", properties, "required", required,
-                                "additionalProperties", operation == NULL);
-    if (only_upload) {
-        json_object_clear(content);
-    }
-    if (upload || !operation) {
+    json_t *content =
+        takes_json ? json_pack("{s{sO}}", "application/json", "schema", object) : json_object();
+    if (takes_upload(route)) {
         json_object_set_new(content, "application/octet-stream", json_object());
     }
-    if (has_body) {
-        json_object_set_new(entry, "requestBody", json_pack("{sO}", "content", content));
+    if (has_body(route)) {
+        bool required = !takes_json || json_array_size(json_object_get(object, "required")) > 0;
+        json_object_set_new(entry, "requestBody",
+                            json_pack("{sb sO}", "required", required, "content", content));
     }
     json_decref(content);
+    json_decref(object);
+}
+
+/* GET /v1/items/{id}/label is getItemsByIdLabel. It is unique, and lasts as long as the route. */
+static json_t *operation_id(const char *method, const char *path)
+{
+    lm_buffer name = {0};
+    lm_buffer_add_text(&name, method);
+    for (const char *at = path + strlen("/v1"); *at; at++) {
+        unsigned char character = *at;
+        if (character == '{') {
+            lm_buffer_add_text(&name, "By");
+        } else if (isalnum(character)) {
+            bool starts_word = !isalnum((unsigned char)at[-1]);
+            lm_buffer_add_char(&name, (char)(starts_word ? toupper(character) : character));
+        }
+    }
+    json_t *id = json_string(lm_buffer_text(&name));
+    lm_buffer_free(&name);
+    return id;
 }
 
 static json_t *describe_answer(const lm_route *route)
@@ -154,6 +198,7 @@ static void add_route(json_t *paths, const lm_route *route)
     for (size_t i = 0; route->method[i]; i++) {
         method[i] = (char)tolower((unsigned char)route->method[i]);
     }
+    json_object_set_new(entry, "operationId", operation_id(method, route->path));
     if (!json_object_get(paths, route->path)) {
         json_object_set_new(paths, route->path, json_object());
     }
