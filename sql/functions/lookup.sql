@@ -112,7 +112,8 @@ BEGIN
     ELSIF wanted.kind = 'module' THEN
         RETURN look_up_module(wanted.serial);
     ELSIF wanted.kind = 'lot' THEN
-        summary := lot_json(wanted.id::integer);
+        summary := joined(lot_json(wanted.id::integer),
+                          json_build_object('uncertain_labels', uncertain_nameplates(wanted.id)));
         events := ARRAY(SELECT event_id FROM batch WHERE lot_id = wanted.id);
     ELSE
         summary := container_json(wanted.id);

@@ -1,29 +1,58 @@
--- Suggestions for an ID that is not stored.
+-- Suggestions for an ID that is not stored. src/ops/near_ids.c finds the same for many IDs at once,
+-- and a test holds the two to the same answers.
 
--- Stored IDs that one slip would turn into `typed`, the likeliest first.
+CREATE VIEW stored_id (key, name) AS
+    SELECT serial, NULL::text FROM module
+    UNION ALL SELECT customer_serial, NULL FROM module
+    UNION ALL SELECT key, name FROM container
+    UNION ALL SELECT key, name FROM lot;
+
+-- The stored IDs that come before `bound`, the last first: a line for each, with its key and, after
+-- a tab, any name. A NULL bound is the end.
+CREATE FUNCTION ids_before(bound text, most integer) RETURNS text
+LANGUAGE plpgsql STABLE SET enable_seqscan = off SET enable_sort = off AS $$
+DECLARE
+    below text := coalesce(bound, (SELECT max(key) || '~' FROM stored_id));
+BEGIN
+    RETURN array_to_string(ARRAY(SELECT coalesce(key || E'\t' || name, key) FROM stored_id
+                                 WHERE key < below ORDER BY key DESC LIMIT most), E'\n');
+END $$;
+
+-- The stored IDs among `keys`, as they are written.
+CREATE FUNCTION last_three_stored(keys text[]) RETURNS text[]
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+BEGIN
+    RETURN ARRAY(SELECT coalesce(name, key)
+                 FROM (SELECT * FROM stored_id WHERE key = ANY (keys) OFFSET 0) stored
+                 ORDER BY key DESC LIMIT 3);
+END $$;
+
+-- Stored IDs that one slip would turn into `typed`. Only the likeliest kind of slip that gives any
+-- counts: characters that look alike, then two in the wrong order, then one wrong, left out or added.
 CREATE FUNCTION near_ids(typed text) RETURNS text[]
-LANGUAGE sql STABLE AS $$
-    WITH slip (rank, key) AS (
-        SELECT 1, translate(typed, 'OI', '01')
-        UNION ALL
-        SELECT 1, overlay(typed PLACING translate(substr(typed, at, 1), 'O0I1S5B8Z2', '0O1I5S8B2Z')
-                          FROM at)
-        FROM generate_series(1, length(typed)) at
-        UNION ALL
-        SELECT 2, overlay(typed PLACING reverse(substr(typed, at, 2)) FROM at)
-        FROM generate_series(1, length(typed)) at
-        UNION ALL
-        SELECT 3, overlay(typed PLACING replacement FROM at FOR replaced)
-        FROM generate_series(1, length(typed) + 1) at,
-             generate_series(0, 1) replaced,
-             unnest(string_to_array('0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ', NULL) || ''::text)
-                 replacement
-    ), found AS (
-        SELECT min(rank) AS rank, key, CASE kind WHEN 'module' THEN key ELSE name END AS name
-        FROM slip, find_item(slip.key)
-        WHERE key <> typed AND length(typed) <= 64
-        GROUP BY 2, 3
-    )
-    SELECT ARRAY(SELECT name FROM found WHERE rank = (SELECT min(rank) FROM found)
-                 ORDER BY key COLLATE "C" DESC LIMIT 3)
-$$;
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    near text[] := '{}';
+BEGIN
+    IF length(typed) > 64 THEN
+        RETURN near;
+    END IF;
+    near := last_three_stored(array_remove(translate(typed, 'OI', '01') || ARRAY(
+        SELECT overlay(typed PLACING translate(substr(typed, at, 1), 'O0I1S5B8Z2', '0O1I5S8B2Z')
+                       FROM at)
+        FROM generate_series(1, length(typed)) at), typed));
+    IF near = '{}' THEN
+        near := last_three_stored(array_remove(ARRAY(
+            SELECT overlay(typed PLACING reverse(substr(typed, at, 2)) FROM at)
+            FROM generate_series(1, length(typed)) at), typed));
+    END IF;
+    IF near = '{}' THEN
+        near := last_three_stored(array_remove(ARRAY(
+            SELECT overlay(typed PLACING replacement FROM at FOR replaced)
+            FROM generate_series(1, length(typed) + 1) at,
+                 generate_series(0, 1) replaced,
+                 unnest(string_to_array('0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ', NULL) || ''::text)
+                     replacement), typed));
+    END IF;
+    RETURN near;
+END $$;

@@ -1,25 +1,44 @@
 /* `lookup`. */
+#include <string.h>
+
 #include "base/json_writer.h"
 #include "ops/call.h"
 #include "ops/decode.h"
+#include "ops/near_ids.h"
 #include "ops/picture_ids.h"
 #include "ops/table.h"
 #include "ops/together.h"
 #include "serial/keyboard.h"
 
+enum {
+    /* A long list goes to the database in parts, which bounds the memory that it takes. */
+    IDS_AT_ONCE = 25000,
+    RESULTS_AT_ONCE = 100,
+};
+
+/* One part of the list. */
+typedef struct part {
+    lm_call *call;
+    const lm_given_ids *given;
+    size_t start;
+    size_t end;
+    lm_dictionary unknown; /* an lm_near_ids under each key that is not stored */
+} part;
+
+static const char *text_at(const part *self, size_t index)
+{
+    return json_string_value(json_array_get(self->given->ids, index));
+}
+
 /* Says what can be told of an ID that is not stored: what it would mean, and what is like it. */
-static lm_status report_unknown(lm_call *call, const char *text, const char *key, lm_error *error)
+static lm_status report_unknown(lm_call *call, const char *text, const char *key,
+                                const lm_near_ids *near, lm_error *error)
 {
     lm_decoder decoder;
-    lm_rows *near = NULL;
     const lm_catalog *catalog;
     lm_status status = lm_session_catalog(&catalog, call->session, error);
     if (status == LM_OK) {
         status = lm_decoder_init(&decoder, catalog, NULL, error);
-    }
-    if (status == LM_OK) {
-        status =
-            lm_db_query(call->db, &near, "SELECT unnest(near_ids($1))", LM_PARAMETERS(key), error);
     }
     if (status != LM_OK) {
         return status;
@@ -27,9 +46,10 @@ static lm_status report_unknown(lm_call *call, const char *text, const char *key
     lm_buffer extra = {0};
     lm_buffer names = {0};
     lm_json_begin_list(&extra, "near");
-    for (size_t i = 0; i < lm_rows_count(near); i++) {
-        lm_json_write_text(&extra, NULL, lm_rows_text(near, i, 0));
-        lm_buffer_join(&names, " or ", lm_rows_text(near, i, 0));
+    const char *name = near->names.data;
+    for (int i = 0; i < near->count; i++, name += strlen(name) + 1) {
+        lm_json_write_text(&extra, NULL, name);
+        lm_buffer_join(&names, " or ", name);
     }
     lm_json_end_list(&extra);
 
@@ -52,26 +72,92 @@ static lm_status report_unknown(lm_call *call, const char *text, const char *key
     lm_call_fail_item(call, text, &failure, extra.failed ? NULL : extra.data);
     lm_buffer_free(&names);
     lm_buffer_free(&extra);
-    lm_rows_free(near);
     return LM_OK;
 }
 
-static lm_status look_up_one(lm_call *call, const lm_given_ids *given, const char *text,
-                             lm_error *error)
+/* Runs `sql` on the keys of these IDs, less those known to be unknown. No key gives no rows. */
+static lm_status query_keys(lm_rows **rows, const part *self, size_t start, size_t end,
+                            const char *sql, lm_error *error)
 {
-    char key[LM_ID_SIZE];
-    if (lm_id_key(key, text, error) != LM_OK) {
-        lm_call_fail_item(call, text, error, NULL);
-        return LM_OK;
+    lm_buffer keys = {0};
+    for (size_t i = start; i < end; i++) {
+        char key[LM_ID_SIZE];
+        if (lm_id_key(key, text_at(self, i), error) == LM_OK &&
+            !lm_dictionary_find(&self->unknown, key)) {
+            lm_db_array_add(&keys, key);
+        }
     }
-    lm_buffer json = {0};
+    *rows = NULL;
+    lm_status status = lm_buffer_status(&keys, error);
+    if (status == LM_OK && keys.size > 0) {
+        status = lm_db_query(self->call->db, rows, sql, LM_PARAMETERS(keys.data), error);
+    }
+    lm_buffer_free(&keys);
+    return status;
+}
+
+static lm_status find_unknown(part *self, lm_error *error)
+{
+    lm_rows *rows;
+    lm_status status = query_keys(&rows, self, self->start, self->end,
+                                  "SELECT key FROM unnest($1::text[]) key "
+                                  "WHERE NOT EXISTS (SELECT FROM find_item(key) OFFSET 0)",
+                                  error);
+    for (size_t i = 0; i < lm_rows_count(rows) && status == LM_OK; i++) {
+        uint32_t number;
+        status = lm_dictionary_add(&number, &self->unknown, lm_rows_text(rows, i, 0),
+                                   &(lm_near_ids){0}, error);
+    }
+    lm_rows_free(rows);
+    return status == LM_OK ? lm_near_ids_find(&self->unknown, self->call->db, error) : status;
+}
+
+static lm_status report_ids(const part *self, size_t start, size_t end, lm_error *error)
+{
+    lm_rows *rows;
     lm_status status =
-        lm_db_value(call->db, &json, "SELECT look_up($1)", LM_PARAMETERS(key), error);
-    if (status == LM_OK) {
-        status = json.size ? lm_given_ids_emit(given, call, &json, error)
-                           : report_unknown(call, text, key, error);
+        query_keys(&rows, self, start, end, "SELECT look_up(unnest($1::text[]))", error);
+    lm_buffer json = {0};
+    for (size_t i = start, row = 0; i < end && status == LM_OK; i++) {
+        const char *text = text_at(self, i);
+        char key[LM_ID_SIZE];
+        if (lm_id_key(key, text, error) != LM_OK) {
+            lm_call_fail_item(self->call, text, error, NULL);
+            continue;
+        }
+        uint32_t number = lm_dictionary_find(&self->unknown, key);
+        const char *found = number ? NULL : lm_rows_text(rows, row++, 0);
+        if (found) {
+            lm_buffer_truncate(&json, 0);
+            lm_buffer_add_text(&json, found);
+            status = lm_given_ids_emit(self->given, self->call, &json, error);
+        } else {
+            const lm_near_ids *near =
+                number ? lm_dictionary_entry(&self->unknown, number) : &(lm_near_ids){0};
+            status = report_unknown(self->call, text, key, near, error);
+        }
     }
     lm_buffer_free(&json);
+    lm_rows_free(rows);
+    return status;
+}
+
+static size_t end_of(size_t start, size_t most, size_t end)
+{
+    return end - start > most ? start + most : end;
+}
+
+static lm_status look_up_part(part *self, lm_error *error)
+{
+    lm_status status = find_unknown(self, error);
+    for (size_t at = self->start; at < self->end && status == LM_OK; at += RESULTS_AT_ONCE) {
+        status = report_ids(self, at, end_of(at, RESULTS_AT_ONCE, self->end), error);
+    }
+    for (uint32_t number = 1; number <= self->unknown.count; number++) {
+        lm_near_ids *near = lm_dictionary_entry(&self->unknown, number);
+        lm_buffer_free(&near->names);
+    }
+    lm_dictionary_free(&self->unknown);
     return status;
 }
 
@@ -79,11 +165,14 @@ static lm_status look_up(lm_call *call, lm_error *error)
 {
     lm_given_ids given = {0};
     lm_status status = lm_given_ids_read(&given, call, NULL, error);
-    for (size_t i = 0; i < json_array_size(given.ids) && status == LM_OK; i++) {
-        status = look_up_one(call, &given, json_string_value(json_array_get(given.ids, i)), error);
+    size_t count = json_array_size(given.ids);
+    for (size_t at = 0; at < count && status == LM_OK; at += IDS_AT_ONCE) {
+        part next = {
+            call, &given, at, end_of(at, IDS_AT_ONCE, count), {.entry_size = sizeof(lm_near_ids)}};
+        status = look_up_part(&next, error);
     }
     lm_given_ids_free(&given);
-    /* IDs from standard input come one call at a time, and the picture counts once. */
+    /* IDs from standard input come in several calls, and the picture counts once. */
     json_object_del(call->arguments, "from");
     return status;
 }
