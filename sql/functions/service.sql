@@ -56,7 +56,9 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- Waits for any other request with this key, and returns the first answer, or NULL if there is none.
-CREATE FUNCTION claim_request(who text, given_key text, given_fingerprint text) RETURNS text
+-- Release 1.0 stored a key as its header was written, so with any quotes and parameters.
+CREATE FUNCTION claim_request(who text, given_key text, header text, given_fingerprint text)
+RETURNS text
 LANGUAGE plpgsql SET enable_seqscan = off AS $$
 DECLARE
     earlier request;
@@ -64,7 +66,9 @@ BEGIN
     PERFORM pg_advisory_xact_lock(request_lock(who, given_key));
     -- The first commit may be visible here and yet have reached no standby. Locking its row is a
     -- write, so this transaction's commit waits until a standby has both.
-    SELECT * INTO earlier FROM request WHERE actor = who AND key = given_key FOR UPDATE;
+    SELECT * INTO earlier FROM request
+    WHERE actor = who AND key IN (header, given_key, to_json(given_key)::text)
+    ORDER BY key = header DESC, key = given_key DESC LIMIT 1 FOR UPDATE;
     IF earlier.fingerprint <> given_fingerprint THEN
         PERFORM fail('invalid',
                      format('the Idempotency-Key %s was used for a different request', given_key),

@@ -74,9 +74,9 @@ static lm_status claim(once *self, lm_error *error)
 {
     lm_request_key *key = self->key;
     lm_buffer stored = {0};
-    lm_status status =
-        lm_db_value(self->session->db, &stored, "SELECT claim_request($1, $2, $3)",
-                    LM_PARAMETERS(self->session->actor, key->key, key->fingerprint), error);
+    lm_status status = lm_db_value(
+        self->session->db, &stored, "SELECT claim_request($1, $2, $3, $4)",
+        LM_PARAMETERS(self->session->actor, key->key, key->header, key->fingerprint), error);
     self->claimed = status == LM_OK;
     key->repeated = stored.size > 0;
     if (key->repeated) {

@@ -9,6 +9,7 @@
 
 typedef struct lm_request_key {
     const char *key;
+    const char *header;      /* the key as it was written */
     const char *fingerprint; /* the same only for the same operation, arguments and upload */
     const char *secret;      /* the caller's token, under which a secret answer is kept */
     bool repeated;           /* set when the answer given was the first request's */

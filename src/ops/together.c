@@ -1,6 +1,7 @@
 #include "ops/together.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 bool lm_share_prepare(lm_share *share, const lm_call *call, const lm_request_key *key,
                       lm_error *error)
@@ -9,7 +10,10 @@ bool lm_share_prepare(lm_share *share, const lm_call *call, const lm_request_key
     *share = (lm_share){.key = key, .error = error};
     lm_token_digest(share->token_digest, key->secret);
     lm_error unwanted;
-    return lm_arguments_check(operation, call->arguments, true, &unwanted) == LM_OK &&
+    /* The statement does not look for a stored key with parameters. See claim_request(). */
+    bool has_parameters = key->key && *key->header == '"' && strchr(key->header, ';');
+    return !has_parameters &&
+           lm_arguments_check(operation, call->arguments, true, &unwanted) == LM_OK &&
            operation->sharing->write(&share->value, call) && !share->value.failed;
 }
 

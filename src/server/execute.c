@@ -8,7 +8,7 @@
 #include "ops/once.h"
 #include "ops/token.h"
 #include "server/humble.h"
-#include "server/limits.h"
+#include "server/idempotency_key.h"
 #include "server/request.h"
 
 #define BEARER "Bearer "
@@ -117,18 +117,6 @@ static lm_status make_fingerprint(char out[LM_DIGEST_SIZE], const lm_request *re
     return status;
 }
 
-static lm_status check_key(const char *key, lm_error *error)
-{
-    size_t length = strlen(key);
-    bool good = length > 0 && length <= LM_KEY_LIMIT;
-    for (size_t i = 0; good && i < length; i++) {
-        good = key[i] >= ' ' && key[i] <= '~';
-    }
-    return good ? LM_OK
-                : lm_fail(error, LM_USAGE,
-                          "an Idempotency-Key is 1 to %d printable ASCII characters", LM_KEY_LIMIT);
-}
-
 static bool give_path(lm_request *request, unsigned flag, const lm_buffer *path)
 {
     if (path->size == 0) {
@@ -188,13 +176,18 @@ static lm_status prepare(job *work, char fingerprint[LM_DIGEST_SIZE], lm_buffer 
                          lm_error *error)
 {
     lm_request *request = work->request;
-    work->key = (lm_request_key){lm_request_header(request, "Idempotency-Key"), fingerprint,
-                                 bearer_token(request), false};
+    const char *header = lm_request_header(request, "Idempotency-Key");
+    work->key = (lm_request_key){NULL, header, fingerprint, bearer_token(request), false};
     lm_status status = lm_request_read_arguments(request, error);
     if (status == LM_OK) {
         status = name_station(station, request, error);
     }
-    if (status == LM_OK && work->key.key && (status = check_key(work->key.key, error)) == LM_OK) {
+    if (status == LM_OK && header) {
+        lm_buffer_truncate(&request->key, 0);
+        status = lm_idempotency_key_read(&request->key, header, error);
+        work->key.key = request->key.data;
+    }
+    if (status == LM_OK && header) {
         status = make_fingerprint(fingerprint, request, error);
     }
     if (status == LM_OK && !(give_path(request, LM_UPLOAD, &request->upload_path) &&

@@ -316,9 +316,10 @@ void lm_on_completed(void *context, struct MHD_Connection *connection, void **st
     if (*request->folder) {
         lm_remove_tree(request->folder);
     }
-    lm_buffer *buffers[] = {&request->line,          &request->segment,     &request->actor,
-                            &request->body,          &request->upload_path, &request->encoding,
-                            &request->download_path, &request->after,       &request->methods};
+    lm_buffer *buffers[] = {
+        &request->line,        &request->segment,  &request->actor,         &request->body,
+        &request->upload_path, &request->encoding, &request->download_path, &request->after,
+        &request->methods,     &request->key};
     for (size_t i = 0; i < LM_COUNT(buffers); i++) {
         lm_buffer_free(buffers[i]);
     }

@@ -29,6 +29,7 @@ typedef struct lm_request {
     char folder[PATH_MAX]; /* for its files; "" until it needs one */
 
     json_t *arguments;
+    lm_buffer key;           /* what its Idempotency-Key means */
     lm_buffer download_path; /* in `folder` */
     lm_buffer encoding;      /* of the upload, if the request gave it */
     lm_buffer after;         /* of a page that the operation cannot start by itself */

@@ -82,3 +82,27 @@ def test_a_scan_that_a_token_may_not_make_goes_through_with_the_next_token(lotma
     replacement = lotmark.one("token", "create", "viewer", "--role", "operator")
     service.tokens["viewer"] = replacement["token"]
     assert service.post("/v1/scans", body, key="k", role="viewer")["verdict"] == "ok"
+
+
+def open_box(service, key):
+    return service.post("/v1/boxes", {"model": MONITOR}, 201, key=key)["id"]
+
+
+def test_a_key_in_quotes_is_the_same_key(service):
+    spellings = [["k", '"k"', '"k";v=1'], ['"a \\"b\\" \\\\"', 'a "b" \\'], ['"k'], ['"\\"k\\""'],
+                 ['"K"'], ['"' + "x" * 255 + '"', "x" * 255]]
+    boxes = [{open_box(service, key) for key in same} for same in spellings]
+    assert [len(found) for found in boxes] == [1] * len(spellings)
+    assert len(set.union(*boxes)) == len(spellings)
+
+
+def test_keys_that_release_1_0_stored_with_their_quotes_still_replay(lotmark, service):
+    [serial] = lotmark.modules(1)
+    scan = {"station": "a", "mode": "pack", "text": serial}
+    first = service.post("/v1/scans", scan, key="scan")
+    boxes = {'"k"': open_box(service, "a"), "k": open_box(service, "b"),
+             '"p";v=1': open_box(service, "c")}
+    for key, stored in zip(["a", "b", "c", "scan"], [*boxes, '"scan"']):
+        lotmark.sql("UPDATE request SET key = %s WHERE key = %s", stored, key)
+    assert {key: open_box(service, key) for key in boxes} == boxes
+    assert [service.post("/v1/scans", scan, key=key) for key in ('"scan"', "scan")] == [first] * 2
