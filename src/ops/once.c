@@ -17,6 +17,7 @@ typedef struct once {
     lm_buffer answer;
     const lm_error *refusal; /* to store in place of running the operation */
     bool claimed;
+    lm_commit_hook outer_hook;
 } once;
 
 static bool record_result(void *context, const char *json, size_t size)
@@ -164,7 +165,36 @@ static lm_status make_download_again(once *self, json_t *arguments, lm_error *er
     return status;
 }
 
-/* The key is marked as taken first. If the work is cut short, it stays so, with no answer. */
+static lm_status mark_as_taken(void *context, lm_error *error)
+{
+    const once *self = context;
+    lm_commit_hook outer = self->outer_hook;
+    lm_status status = store(self, NULL, error);
+    return status == LM_OK && outer.run ? outer.run(outer.context, error) : status;
+}
+
+/*
+ * The key is marked as taken with the first commit or, since a printer cannot roll back, before any
+ * work on one. If the work is cut short after that, the key stays so, with no answer.
+ */
+static lm_status run_first_time(once *self, json_t *arguments, lm_error *error)
+{
+    lm_session *session = self->session;
+    lm_status status = self->inner->needs & LM_WAITS ? store(self, NULL, error) : LM_OK;
+    if (status != LM_OK) {
+        return status;
+    }
+    self->outer_hook = lm_db_swap_commit_hook(session->db, (lm_commit_hook){mark_as_taken, self});
+    lm_sink recorder = {record_result, record_failure, NULL, &self->answer};
+    bool failed = lm_operation_run(self->inner, session, arguments, &recorder, error) != LM_OK;
+    record_end(&self->answer, failed ? error : NULL);
+    if (session->db) {
+        lm_db_swap_commit_hook(session->db, self->outer_hook);
+        store(self, self->answer.data, NULL); /* this caller gets the answer even so */
+    }
+    return LM_OK;
+}
+
 static lm_status run_in_steps(once *self, json_t *arguments, lm_error *error)
 {
     lm_session *session = self->session;
@@ -179,15 +209,9 @@ static lm_status run_in_steps(once *self, json_t *arguments, lm_error *error)
     if (status == LM_OK) {
         status = claim(self, error);
     }
-    if (status == LM_OK && self->key->repeated) {
-        status = make_download_again(self, arguments, error);
-    } else if (status == LM_OK && (status = store(self, NULL, error)) == LM_OK) {
-        lm_sink recorder = {record_result, record_failure, NULL, &self->answer};
-        bool failed = lm_operation_run(self->inner, session, arguments, &recorder, error) != LM_OK;
-        record_end(&self->answer, failed ? error : NULL);
-        if (session->db) {
-            store(self, self->answer.data, NULL); /* this caller gets the answer even so */
-        }
+    if (status == LM_OK) {
+        status = self->key->repeated ? make_download_again(self, arguments, error)
+                                     : run_first_time(self, arguments, error);
     }
     if (session->db) {
         lm_db_query(session->db, NULL, "SELECT pg_advisory_unlock(request_lock($1, $2))",

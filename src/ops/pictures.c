@@ -175,3 +175,13 @@ lm_status lm_picture_texts(json_t **texts, const char *path, lm_error *error)
     json_decref(pictures);
     return status;
 }
+
+lm_status lm_picture_check_pixels(const char *path, int megapixels, lm_error *error)
+{
+    double found = lm_picture_tiff_pixels(path) / 1e6;
+    return found <= megapixels
+               ? LM_OK
+               : lm_fail_hint(error, LM_LIMIT, "split it into smaller files",
+                              "the pages of %s have %.0f megapixels; the limit for a request is %d",
+                              path, found, megapixels);
+}

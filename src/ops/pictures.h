@@ -32,4 +32,8 @@ lm_status lm_pictures_read(const json_t *pictures, const char *annotate, lm_page
  */
 lm_status lm_picture_texts(json_t **texts, const char *path, lm_error *error);
 
+/* Refuses a file whose pages together have more. `megapixels` is at least the limit for one page.
+ */
+lm_status lm_picture_check_pixels(const char *path, int megapixels, lm_error *error);
+
 #endif

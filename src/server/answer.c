@@ -25,7 +25,7 @@ static void keep_first(void *context, const char *line)
 static enum MHD_Result answer_with_problem(lm_request *request, json_t *object, const json_t *inner)
 {
     static const char *const told[] = {"error", "input", "code", "message", "hint"};
-    lm_json_read_error(inner, &request->error);
+    lm_json_read_error(inner, &request->outcome.error);
     for (size_t i = 0; i < LM_COUNT(told); i++) {
         json_object_del(object, told[i]);
     }
@@ -50,7 +50,9 @@ static enum MHD_Result answer_one(lm_request *request)
                                      *line == 'F' ? json_object_get(object, "error") : object);
     } else {
         unsigned status = request->route->shape == LM_CREATED ? MHD_HTTP_CREATED : MHD_HTTP_OK;
-        result = lm_respond_text(request, status, JSON_TYPE, line + 1, strlen(line + 1));
+        lm_overflow body = {0};
+        lm_overflow_add_text(&body, line + 1);
+        result = lm_respond(request, status, JSON_TYPE, &body);
     }
     lm_buffer_free(&first);
     return result;
@@ -128,7 +130,7 @@ static enum MHD_Result answer_page(lm_request *request)
     }
     lm_overflow_free(&state.body);
     lm_overflow_free(&request->output);
-    lm_error_set(&request->error, LM_NOT_FOUND, "%.80s is not in the list; start it again",
+    lm_error_set(&request->outcome.error, LM_NOT_FOUND, "%.80s is not in the list; start it again",
                  state.after);
     return lm_respond_problem(request, NULL);
 }
@@ -192,10 +194,10 @@ static enum MHD_Result answer_command(lm_request *request)
 
 enum MHD_Result lm_request_answer(lm_request *request)
 {
-    if (lm_overflow_finish(&request->output, &request->error) != LM_OK) {
+    if (lm_overflow_finish(&request->output, &request->outcome.error) != LM_OK) {
         lm_overflow_free(&request->output);
     }
-    if (request->error.code != LM_OK) {
+    if (request->outcome.error.code != LM_OK) {
         return lm_respond_problem(request, NULL);
     }
     switch (request->route->shape) {

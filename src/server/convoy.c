@@ -17,6 +17,8 @@ enum {
 
 typedef struct rider {
     lm_share *share;
+    lm_sender sender;
+    size_t round; /* the queue is in this order, and a sender has one rider in each */
     sem_t back;
     struct rider *next; /* in the queue, and then in its convoy */
 } rider;
@@ -31,7 +33,7 @@ typedef struct lm_convoys {
 
     pthread_mutex_t lock;
     pthread_cond_t due;
-    rider *waiting; /* the earliest first */
+    rider *waiting; /* the next to go first */
     size_t waiting_count;
     int under_way;
     bool closing;
@@ -45,6 +47,22 @@ static rider **place_of(queue *line, const rider *wanted)
         link = &(*link)->next;
     }
     return link;
+}
+
+/* Fair queuing: the senders take turns, and each one's riders keep their order. */
+static void join_queue(queue *line, rider *self)
+{
+    self->round = line->waiting ? line->waiting->round : 0;
+    for (const rider *other = line->waiting; other; other = other->next) {
+        self->round = other->sender == self->sender ? other->round + 1 : self->round;
+    }
+    rider **link = &line->waiting;
+    while (*link && (*link)->round <= self->round) {
+        link = &(*link)->next;
+    }
+    self->next = *link;
+    *link = self;
+    line->waiting_count++;
 }
 
 static bool is_due(const queue *line)
@@ -120,17 +138,17 @@ static bool wait_for_return(queue *line, rider *self)
     return taken && TEMP_FAILURE_RETRY(sem_wait(&self->back)) == 0;
 }
 
-void lm_convoy_ride(lm_convoys *convoys, const lm_operation *operation, lm_share *share)
+void lm_convoy_ride(lm_convoys *convoys, const lm_operation *operation, lm_share *share,
+                    lm_sender sender)
 {
     queue *line = convoys;
     while (line->operation != operation) {
         line = line->next;
     }
-    rider self = {.share = share};
+    rider self = {.share = share, .sender = sender};
     sem_init(&self.back, 0, 0);
     pthread_mutex_lock(&line->lock);
-    *place_of(line, NULL) = &self;
-    line->waiting_count++;
+    join_queue(line, &self);
     bool due = is_due(line);
     pthread_mutex_unlock(&line->lock);
     if (due) {

@@ -16,6 +16,7 @@ lm_status lm_convoys_start(lm_convoys **out, lm_pool *pool, lm_error *error);
 void lm_convoys_free(lm_convoys *convoys);
 
 /* Leaves the share as lm_operation_run_together() does, or untouched after a long wait. */
-void lm_convoy_ride(lm_convoys *convoys, const lm_operation *operation, lm_share *share);
+void lm_convoy_ride(lm_convoys *convoys, const lm_operation *operation, lm_share *share,
+                    lm_sender sender);
 
 #endif

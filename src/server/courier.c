@@ -50,11 +50,11 @@ static void log_failure(const worker *self, const char *message)
 static void *work(void *context)
 {
     worker *self = context;
-    const lm_session_options *options = &self->service->call->session->options;
+    const lm_session *original = self->service->call->session;
     lm_delivery delivery = {
         .subscription = self->subscription, .stop = &self->service->stopping, .patient = true};
     lm_error error;
-    lm_status status = self->session ? LM_OK : lm_session_open(&self->session, options, &error);
+    lm_status status = self->session ? LM_OK : lm_session_clone(&self->session, original, &error);
     if (status == LM_OK) {
         status = lm_session_db(&delivery.db, self->session, &error);
     }

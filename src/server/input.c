@@ -11,7 +11,8 @@
 #include "server/request.h"
 
 enum {
-    ENDING_LIMIT = 8
+    ENDING_LIMIT = 8,
+    SMALL_ARGUMENTS = 4 << 10,
 };
 
 bool lm_unescape(lm_buffer *text)
@@ -31,9 +32,26 @@ bool lm_request_query(lm_buffer *out, const lm_request *request, const char *nam
     return value && lm_unescape(out);
 }
 
-static bool is_nested_deeply(const lm_buffer *json)
+static enum MHD_Result add_size(void *total, enum MHD_ValueKind kind, const char *key,
+                                const char *value)
+{
+    (void)kind;
+    *(size_t *)total += strlen(key) + (value ? strlen(value) : 0);
+    return MHD_YES;
+}
+
+bool lm_request_is_large(const lm_request *request)
+{
+    size_t size = request->upload_path.size > 0 ? 0 : request->received;
+    MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, add_size, &size);
+    return size > SMALL_ARGUMENTS;
+}
+
+/* Refuses JSON that would take too much stack or memory to parse. */
+static lm_status check_shape(const char *name, const lm_buffer *json, lm_error *error)
 {
     int depth = 0;
+    int values = 0;
     bool quoted = false;
     for (size_t i = 0; i < json->size && depth <= LM_NESTING_LIMIT; i++) {
         char character = json->data[i];
@@ -42,19 +60,27 @@ static bool is_nested_deeply(const lm_buffer *json)
         } else if (character == '"') {
             quoted = !quoted;
         } else if (!quoted) {
-            depth +=
-                (character == '[' || character == '{') - (character == ']' || character == '}');
+            bool opens = character == '[' || character == '{';
+            depth += opens - (character == ']' || character == '}');
+            values += opens || character == ',';
         }
     }
-    return depth > LM_NESTING_LIMIT;
+    if (depth > LM_NESTING_LIMIT) {
+        return lm_fail(error, LM_USAGE, "%s is nested past the limit of %d levels", name,
+                       LM_NESTING_LIMIT);
+    }
+    return values > LM_JSON_VALUES_LIMIT
+               ? lm_fail(error, LM_LIMIT, "%s has more than the limit of %d values", name,
+                         LM_JSON_VALUES_LIMIT)
+               : LM_OK;
 }
 
 static lm_status add_json(json_t *arguments, const char *name, const lm_buffer *text,
                           lm_error *error)
 {
-    if (is_nested_deeply(text)) {
-        return lm_fail(error, LM_USAGE, "%s is nested past the limit of %d levels", name,
-                       LM_NESTING_LIMIT);
+    lm_status status = check_shape(name, text, error);
+    if (status != LM_OK) {
+        return status;
     }
     json_t *object;
     if (lm_json_parse(&object, name, lm_buffer_text(text), text->size, error) != LM_OK) {
@@ -126,26 +152,27 @@ static enum MHD_Result add_query(void *context, enum MHD_ValueKind kind, const c
     lm_buffer_add_text(&name, key);
     lm_buffer_add_text(&value, escaped ? escaped : "");
     if (!lm_unescape(&name) || !lm_unescape(&value)) {
-        lm_error_set(&request->error, LM_USAGE, "the query holds a NUL");
+        lm_error_set(&request->outcome.error, LM_USAGE, "the query holds a NUL");
     } else if (strcmp(key, "arguments") == 0) {
-        add_json(request->arguments, "arguments", &value, &request->error);
+        add_json(request->arguments, "arguments", &value, &request->outcome.error);
     } else if (*key && strcmp(key, "filename") != 0 && strcmp(key, "download") != 0) {
-        add_text(request, lm_buffer_text(&name), &value, &request->error);
+        add_text(request, lm_buffer_text(&name), &value, &request->outcome.error);
     }
     lm_buffer_free(&value);
     lm_buffer_free(&name);
-    return request->error.code == LM_OK ? MHD_YES : MHD_NO;
+    return request->outcome.error.code == LM_OK ? MHD_YES : MHD_NO;
 }
 
 static lm_status gather(lm_request *request, lm_error *error)
 {
-    lm_status status = lm_buffer_status(&request->body, error);
-    if (status == LM_OK && request->body.size > 0) {
-        status = add_json(request->arguments, "the body", &request->body, error);
+    lm_status status = lm_overflow_load(&request->body, error);
+    if (status == LM_OK && request->body.memory.size > 0) {
+        status = add_json(request->arguments, "the body", &request->body.memory, error);
     }
+    lm_overflow_free(&request->body);
     if (status == LM_OK) {
         MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, add_query, request);
-        status = request->error.code;
+        status = request->outcome.error.code;
     }
     const lm_parameter *in_path = lm_route_parameter(request->route);
     if (status == LM_OK && in_path) {
@@ -266,7 +293,6 @@ static lm_status plan_download(lm_request *request, lm_error *error)
 
 lm_status lm_request_read_arguments(lm_request *request, lm_error *error)
 {
-    json_decref(request->arguments);
     request->arguments = json_object();
     lm_status status = request->arguments ? gather(request, error) : lm_fail_memory(error);
     if (status == LM_OK) {

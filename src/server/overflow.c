@@ -6,7 +6,7 @@
 #include "base/spool.h"
 
 enum {
-    MEMORY_LIMIT = 256 << 10
+    MEMORY_LIMIT = 64 << 10
 };
 
 static void spill(lm_overflow *spool)
@@ -41,9 +41,25 @@ lm_status lm_overflow_finish(lm_overflow *spool, lm_error *error)
         spool->failed = fflush(spool->file) != 0 || spool->failed;
     }
     if (spool->failed) {
-        return lm_fail(error, LM_UNREACHABLE, "the service has no room on its disk for the answer");
+        return lm_fail(error, LM_UNREACHABLE,
+                       "the service has no room on its disk for this request");
     }
     return lm_buffer_status(&spool->memory, error);
+}
+
+lm_status lm_overflow_load(lm_overflow *spool, lm_error *error)
+{
+    lm_status status = lm_overflow_finish(spool, error);
+    if (status != LM_OK || !spool->file) {
+        return status;
+    }
+    char chunk[BUFSIZ];
+    rewind(spool->file);
+    while (!feof(spool->file) && !ferror(spool->file)) {
+        lm_buffer_add(&spool->memory, chunk, fread(chunk, 1, sizeof chunk, spool->file));
+    }
+    return ferror(spool->file) ? lm_fail_system(error, "read", "a temporary file")
+                               : lm_buffer_status(&spool->memory, error);
 }
 
 void lm_overflow_each_line(lm_overflow *spool, void (*visit)(void *context, const char *line),

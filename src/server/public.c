@@ -10,7 +10,7 @@ extern const lm_embedded_file lm_web_files[];
 static lm_status write_health(lm_buffer *out, lm_service *service, lm_error *error)
 {
     lm_session *session;
-    lm_status status = lm_pool_take(&session, service->pool, LM_LANE_QUICK, error);
+    lm_status status = lm_pool_take(&session, service->pool, LM_LANE_CONTROL, error);
     if (status != LM_OK) {
         return status;
     }
@@ -19,7 +19,7 @@ static lm_status write_health(lm_buffer *out, lm_service *service, lm_error *err
     if (status == LM_OK) {
         status = lm_db_script(db, "SELECT 1", error);
     }
-    lm_pool_give(service->pool, LM_LANE_QUICK, session);
+    lm_pool_give(service->pool, LM_LANE_CONTROL, session);
     lm_buffer_add_text(out, "{\"status\":\"ok\",\"version\":\"" LM_VERSION_TEXT "\"}\n");
     return status == LM_OK ? LM_OK : (error->code = LM_UNREACHABLE);
 }
@@ -37,7 +37,7 @@ static const lm_embedded_file *find_page(const char *path)
 enum MHD_Result lm_request_answer_public(lm_request *request, const char *method, const char *path)
 {
     lm_service *service = request->service;
-    lm_error *error = &request->error;
+    lm_error *error = &request->outcome.error;
     const lm_embedded_file *page = find_page(path);
     const char *type = "application/json";
     lm_overflow body = {0};
@@ -49,9 +49,10 @@ enum MHD_Result lm_request_answer_public(lm_request *request, const char *method
         return lm_respond_text(request, MHD_HTTP_OK, lm_media_type(page->name), page->data,
                                page->size);
     } else if (strcmp(path, "/healthz") == 0) {
-        request->retry = write_health(&body.memory, service, error) != LM_OK;
+        request->outcome.retry = write_health(&body.memory, service, error) != LM_OK;
     } else if (strcmp(path, "/openapi.json") == 0) {
-        lm_openapi_write(&body.memory, error);
+        return lm_respond_text(request, MHD_HTTP_OK, type, service->description.data,
+                               service->description.size);
     } else if (strcmp(path, "/metrics") == 0) {
         lm_metrics_write(&body.memory, service->metrics, lm_watch_count(&service->watch));
         lm_courier_write_metrics(&body.memory, service);

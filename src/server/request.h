@@ -6,12 +6,13 @@
 
 #include <microhttpd.h>
 
-#include "server/overflow.h"
+#include "server/job.h"
 #include "server/service.h"
 
 typedef struct lm_request {
     lm_service *service;
     struct MHD_Connection *connection;
+    lm_watched *watched;
     lm_buffer line; /* "METHOD PATH", for the log */
     double started;
 
@@ -19,26 +20,24 @@ typedef struct lm_request {
     const lm_operation *operation;
     lm_buffer segment; /* of the path, for the route's parameter */
     lm_buffer methods; /* that the path takes, if the request's is not among them */
-    lm_buffer actor;   /* the token's name, once it is known */
-    lm_role role;
+    const char *token; /* or NULL */
+    lm_sender sender;
 
+    uint64_t expected; /* the largest size of its body that has been allowed */
     size_t received;
-    lm_buffer body;        /* unless it is an upload */
+    lm_overflow body;      /* unless it is an upload */
     FILE *upload;          /* while it is coming */
     lm_buffer upload_path; /* in `folder` */
     char folder[PATH_MAX]; /* for its files; "" until it needs one */
 
     json_t *arguments;
-    lm_buffer key;           /* what its Idempotency-Key means */
     lm_buffer download_path; /* in `folder` */
     lm_buffer encoding;      /* of the upload, if the request gave it */
     lm_buffer after;         /* of a page that the operation cannot start by itself */
     size_t page_size;
 
     lm_overflow output; /* a line for each result ("R...") and failed item ("F...") */
-    bool repeated;      /* the answer is that of an earlier request */
-    bool retry;         /* nothing was settled, so it may be sent again */
-    lm_error error;     /* with a code other than LM_OK, the request has failed */
+    lm_outcome outcome; /* with an error's code other than LM_OK, the request has failed */
     unsigned status;    /* of the answer; set beforehand to overrule the error's own */
 } lm_request;
 
@@ -70,9 +69,38 @@ bool lm_request_query(lm_buffer *out, const lm_request *request, const char *nam
 /* Undoes %XX in place. False when that gives a NUL. */
 bool lm_unescape(lm_buffer *text);
 
-/* execute.c: these leave any failure in `request->error`. */
-void lm_request_authenticate(lm_request *request);
+/* Whether its arguments come in so much text that they are read only when their turn has come. */
+bool lm_request_is_large(const lm_request *request);
+
+/* admission.c: each of these that refuses the request returns false, and says why in `outcome`. */
+
+/* Finds the token and the route. False only for a refusal that must come with the body unread. */
+bool lm_request_admit(lm_request *request, const char *method, const char *path);
+
+/* Counts it among its token's requests. */
+bool lm_request_take_place(lm_request *request);
+
+/* Whether its body may have this size. */
+bool lm_request_check_size(lm_request *request, uint64_t size);
+
+/* Counts these bytes among its token's files. */
+bool lm_request_keep_files(lm_request *request, uint64_t bytes);
+
+/* A file is the body of a route that takes one, unless the request says that it sends JSON. */
+bool lm_request_brings_a_file(const lm_request *request);
+
+/* execute.c: these leave any failure in `outcome`. */
+lm_status lm_request_authenticate(lm_request *request);
 void lm_request_execute(lm_request *request);
+
+/* schedule.c. The lane is the operation's; a quick one that needs a worker moves to the heavy. */
+lm_lane lm_request_lane(const lm_request *request);
+bool lm_request_needs_worker(const lm_request *request);
+lm_status lm_request_borrow(lm_session **out, lm_request *request, lm_lane lane, lm_error *error);
+
+/* Runs the job on the borrowed session or, given what lm_job_write() wrote, in a worker. */
+void lm_request_run(lm_request *request, lm_session *session, const lm_job *job,
+                    const lm_buffer *written);
 
 /* answer.c: answers with the output or the error, in the route's shape. */
 enum MHD_Result lm_request_answer(lm_request *request);

@@ -52,7 +52,7 @@ static enum MHD_Result send_response(lm_request *request, unsigned status, const
         MHD_add_response_header(response, fixed_headers[i][0], fixed_headers[i][1]);
     }
     MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
-    if (request->repeated) {
+    if (request->outcome.repeated) {
         MHD_add_response_header(response, "Idempotent-Replayed", "true");
     }
     if (status == MHD_HTTP_UNAUTHORIZED) {
@@ -60,26 +60,32 @@ static enum MHD_Result send_response(lm_request *request, unsigned status, const
                                 "Bearer realm=\"lotmark\"");
     } else if (status == MHD_HTTP_METHOD_NOT_ALLOWED) {
         MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, lm_buffer_text(&request->methods));
-    } else if (request->retry) {
+    } else if (request->outcome.retry) {
         MHD_add_response_header(response, MHD_HTTP_HEADER_RETRY_AFTER, "1");
         MHD_add_response_header(response, MHD_HTTP_HEADER_CONNECTION, "close");
     }
     request->status = status;
+    lm_overflow_free(&request->output);
+    if (!*request->outcome.actor) { /* a stranger who reads slowly must not keep a token's place */
+        lm_watch_release(&request->service->watch, request->watched);
+    }
     enum MHD_Result result = MHD_queue_response(request->connection, status, response);
     MHD_destroy_response(response);
     return result;
 }
 
 /* The response takes the descriptor over. */
-static struct MHD_Response *response_from(int descriptor)
+static struct MHD_Response *response_from(lm_request *request, int descriptor)
 {
-    struct stat facts;
+    struct stat facts = {0};
     struct MHD_Response *response = NULL;
     if (descriptor >= 0 &&
         (fstat(descriptor, &facts) != 0 ||
          !(response = MHD_create_response_from_fd64(facts.st_size, descriptor)))) {
         close(descriptor);
     }
+    lm_watch_note_files(&request->service->watch, request->watched,
+                        request->received + (uint64_t)facts.st_size);
     return response;
 }
 
@@ -95,11 +101,11 @@ enum MHD_Result lm_respond(lm_request *request, unsigned status, const char *typ
                            lm_overflow *body)
 {
     enum MHD_Result result = MHD_NO; /* a cut connection, which a client takes as "not known" */
-    if (lm_overflow_finish(body, &request->error) != LM_OK) {
+    if (lm_overflow_finish(body, &request->outcome.error) != LM_OK) {
         request->status = MHD_HTTP_INSUFFICIENT_STORAGE;
     } else if (body->file) {
         int descriptor = fcntl(fileno(body->file), F_DUPFD_CLOEXEC, 0);
-        result = send_response(request, status, type, response_from(descriptor));
+        result = send_response(request, status, type, response_from(request, descriptor));
     } else {
         result = lm_respond_text(request, status, type, lm_buffer_text(&body->memory),
                                  body->memory.size);
@@ -111,7 +117,7 @@ enum MHD_Result lm_respond(lm_request *request, unsigned status, const char *typ
 /* The name is the service's own: an operation's, and an ending of letters. */
 enum MHD_Result lm_respond_file(lm_request *request, const char *path)
 {
-    struct MHD_Response *response = response_from(open(path, O_RDONLY | O_CLOEXEC));
+    struct MHD_Response *response = response_from(request, open(path, O_RDONLY | O_CLOEXEC));
     lm_buffer disposition = {0};
     lm_buffer_printf(&disposition, "attachment; filename=\"%s\"", strrchr(path, '/') + 1);
     if (response) {
@@ -164,9 +170,12 @@ static unsigned status_of(lm_status code)
 /* RFC 9457, with the members that the program's own errors have. */
 enum MHD_Result lm_respond_problem(lm_request *request, const char *extra)
 {
-    lm_error error = request->error;
+    lm_error error = request->outcome.error;
     unsigned status = request->status ? request->status : status_of(error.code);
-    if (request->actor.size == 0 && status >= MHD_HTTP_INTERNAL_SERVER_ERROR &&
+    if (status == MHD_HTTP_FORBIDDEN && !*request->outcome.actor) {
+        status = MHD_HTTP_UNAUTHORIZED;
+    }
+    if (!*request->outcome.actor && status >= MHD_HTTP_INTERNAL_SERVER_ERROR &&
         strstr(error.message, "database")) {
         /* Where the database is, and why it is away, are for the log and for those with a token. */
         lm_error_set(&error, error.code, "the service cannot reach its database");
@@ -179,7 +188,7 @@ enum MHD_Result lm_respond_problem(lm_request *request, const char *extra)
     lm_json_write_integer(json, "status", status);
     lm_json_write_text(json, "detail", error.message);
     lm_json_write_error(json, &error);
-    lm_json_write_boolean(json, "retry", request->retry);
+    lm_json_write_boolean(json, "retry", request->outcome.retry);
     if (extra && *extra) {
         lm_json_write_raw(json, NULL, extra);
     } else if (request->output.file || request->output.memory.size > 0) {

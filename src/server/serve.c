@@ -19,7 +19,6 @@
 
 enum {
     PEM_LIMIT = 1 << 20,
-    SURPLUS_CONNECTIONS = 64, /* taken only to be told 503 */
     TICK_NANOSECONDS = 250 * 1000 * 1000,
     HOUSEKEEPING_SECONDS = 6 * 60 * 60,
     STOP_SECONDS = 30,
@@ -71,7 +70,7 @@ static lm_status start_daemon(running *self, int listener, bool tls, lm_error *e
             (tls ? MHD_USE_TLS : 0),
         0, NULL, NULL, lm_on_request, service,
         MHD_OPTION_LISTEN_SOCKET, listener,
-        MHD_OPTION_CONNECTION_LIMIT, (unsigned)(LM_CONNECTIONS_LIMIT + SURPLUS_CONNECTIONS),
+        MHD_OPTION_CONNECTION_LIMIT, (unsigned)(LM_CONNECTIONS_LIMIT + LM_SURPLUS_CONNECTIONS),
         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)LM_IDLE_SECONDS,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)(LM_HEADERS_LIMIT + LM_ANSWER_HEADERS_ROOM),
         MHD_OPTION_NOTIFY_CONNECTION, lm_on_connection, service,
@@ -117,7 +116,13 @@ static lm_status start(running *self, lm_call *call, lm_error *error)
     lm_buffer_add_text(&self->url, tls ? "https://" : "http://");
     service->watch.speaks_plainly = !tls;
 
-    lm_status status = read_tls_files(self, call, error);
+    lm_status status = lm_workers_start(&service->workers, session, error);
+    if (status == LM_OK) {
+        status = lm_openapi_write(&service->description, error);
+    }
+    if (status == LM_OK) {
+        status = read_tls_files(self, call, error);
+    }
     if (status == LM_OK) {
         status = lm_listen(&listener, &self->url, address ? address : USUAL_ADDRESS,
                            !tls && !lm_call_flag(call, "plain_http"), error);
@@ -170,7 +175,7 @@ static bool is_told_to_stop(lm_service *service, const sigset_t *signals)
 {
     lm_watch_enforce(&service->watch);
     int signal = sigtimedwait(signals, NULL, &(struct timespec){0, TICK_NANOSECONDS});
-    return signal == SIGTERM || signal == SIGINT;
+    return signal == SIGTERM || signal == SIGINT || !lm_workers_are_alive(service->workers);
 }
 
 /* A thread that works beside the requests until the service is stopping. */
@@ -250,12 +255,18 @@ static lm_status serve(lm_call *call, lm_error *error)
                                 .templates = lm_call_text(call, "templates"),
                                 .metrics = lm_metrics_new(),
                                 .watch = LM_WATCH_START,
+                                .parsing = PTHREAD_MUTEX_INITIALIZER,
                                 .log = lm_log_new(call)}};
     lm_status status = self.service.metrics && self.service.log ? start(&self, call, error)
                                                                 : lm_fail_memory(error);
     if (status == LM_OK) {
         run_until_stopped(&self, &signals);
     }
+    if (status == LM_OK && !lm_workers_are_alive(self.service.workers)) {
+        status = lm_fail(error, LM_INTERNAL, "the process that starts the workers has ended");
+    }
+    lm_workers_free(self.service.workers);
+    lm_buffer_free(&self.service.description);
     lm_log_free(self.service.log);
     lm_convoys_free(self.service.convoys);
     lm_pool_free(self.service.pool);

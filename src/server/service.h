@@ -9,16 +9,18 @@
 #include "server/metrics.h"
 #include "server/pool.h"
 #include "server/watch.h"
+#include "server/workers.h"
 
 typedef struct lm_service {
     const char *templates; /* the folder of those that requests may name, or NULL */
     lm_pool *pool;
     lm_convoys *convoys;
+    lm_workers *workers;
+    pthread_mutex_t parsing; /* of a large request */
+    lm_buffer description;   /* in OpenAPI */
     lm_metrics *metrics;
     lm_watch watch;
     atomic_int active; /* requests under way */
-    /* In convoys. Heavy work gives way to them; one that waits for its lock soon runs alone. */
-    atomic_int scans;
     atomic_bool stopping;
     atomic_bool database_away; /* as the courier last found */
     lm_log *log;

@@ -176,6 +176,11 @@ int lm_db_major_version(const lm_db *db)
     return PQserverVersion(db->connection) / 10000;
 }
 
+int lm_db_backend(const lm_db *db)
+{
+    return db->backend;
+}
+
 static void add_quoted(lm_buffer *out, const char *text, char quote)
 {
     lm_buffer_add_char(out, quote);

@@ -23,11 +23,14 @@ struct lm_db {
     char *private_folder; /* the private cluster's, or NULL for a server */
     int backend;          /* the server's process, which a pooler does not tell libpq */
     int patience_seconds; /* of silence, before the server is pinged; 0 for no limit */
+    lm_db_monitor monitor;
+    lm_commit_hook commit_hook;
     bool wants_writable;
     bool refused_write;
     bool deadlocked;
     bool in_doubt;
     bool hung;
+    bool unwanted;     /* its monitor ended it */
     bool unreplicated; /* the last commit stopped waiting for its synchronous standby */
 };
 

@@ -27,6 +27,32 @@ lm_status lm_db_split_password(const lm_db *db, lm_buffer *connection, lm_buffer
 /* The server's major version, such as 15. */
 int lm_db_major_version(const lm_db *db);
 
+/* The number of the server's process for this connection. */
+int lm_db_backend(const lm_db *db);
+
+enum {
+    LM_MONITOR_MILLISECONDS = 50
+};
+
+/* Says whether work is still wanted. It is asked at least that often. `backend` may be 0. */
+typedef struct lm_db_monitor {
+    bool (*is_wanted)(void *context, int backend);
+    void *context;
+} lm_db_monitor;
+
+/* Until the next commit starts, a statement that is not wanted fails, and the connection is lost.
+ */
+void lm_db_set_monitor(lm_db *db, lm_db_monitor monitor);
+
+/* Runs inside each transaction, before its commit. A failure rolls the transaction back. */
+typedef struct lm_commit_hook {
+    lm_status (*run)(void *context, lm_error *error);
+    void *context;
+} lm_commit_hook;
+
+/* Returns the one that was set before. {0} is none. */
+lm_commit_hook lm_db_swap_commit_hook(lm_db *db, lm_commit_hook hook);
+
 /* The values of $1, $2 and so on, as text; NULL is SQL's null. */
 typedef struct lm_parameters {
     const char *const *values;

@@ -52,6 +52,9 @@ static lm_status explain(const char *state, const PGresult *result, lm_error *er
 
 static lm_status explain_loss(const lm_db *db, const PGresult *result, lm_error *error)
 {
+    if (db->unwanted) {
+        return lm_fail(error, LM_UNREACHABLE, "the work was stopped");
+    }
     const char *reason = field(result, PG_DIAG_MESSAGE_PRIMARY);
     if (db->hung) {
         reason = "the server has stopped responding";

@@ -107,6 +107,13 @@ lm_status lm_db_begin_snapshot(lm_db *db, lm_error *error)
     return lm_db_script(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", error);
 }
 
+lm_commit_hook lm_db_swap_commit_hook(lm_db *db, lm_commit_hook hook)
+{
+    lm_commit_hook before = db->commit_hook;
+    db->commit_hook = hook;
+    return before;
+}
+
 lm_status lm_db_commit(lm_db *db, lm_error *error)
 {
     /* PostgreSQL would answer COMMIT with a rollback, and report no error. */
@@ -114,7 +121,14 @@ lm_status lm_db_commit(lm_db *db, lm_error *error)
         lm_db_rollback(db);
         return lm_fail(error, LM_INTERNAL, "a transaction that had failed was to be committed");
     }
-    lm_status status = lm_db_script(db, "COMMIT", error);
+    lm_commit_hook hook = db->commit_hook;
+    lm_status status = hook.run ? hook.run(hook.context, error) : LM_OK;
+    if (status != LM_OK) {
+        lm_db_rollback(db);
+        return status;
+    }
+    db->monitor = (lm_db_monitor){0};
+    status = lm_db_script(db, "COMMIT", error);
     if (status != LM_OK && PQstatus(db->connection) != CONNECTION_OK) {
         lm_error_hint(error, "the change was stored whole or not at all, but the answer was lost; "
                              "see which with `lotmark lookup` or `lot list` before you repeat it");

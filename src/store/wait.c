@@ -47,6 +47,29 @@ static bool server_responds(PGconn *connection)
     return responds;
 }
 
+void lm_db_set_monitor(lm_db *db, lm_db_monitor monitor)
+{
+    db->monitor = monitor;
+}
+
+/* Like poll(), but it asks the monitor meanwhile. -1 milliseconds is no limit. */
+static int poll_while_wanted(lm_db *db, struct pollfd *socket, int milliseconds)
+{
+    if (!db->monitor.is_wanted || db->unwanted) {
+        return TEMP_FAILURE_RETRY(poll(socket, 1, milliseconds));
+    }
+    int ready = 0;
+    for (long long waited = 0; ready == 0 && (milliseconds < 0 || waited < milliseconds);
+         waited += LM_MONITOR_MILLISECONDS) {
+        if (!db->monitor.is_wanted(db->monitor.context, db->backend)) {
+            shutdown(socket->fd, SHUT_RDWR);
+            db->unwanted = true;
+        }
+        ready = TEMP_FAILURE_RETRY(poll(socket, 1, LM_MONITOR_MILLISECONDS));
+    }
+    return ready;
+}
+
 /* Waits until the socket can be read, or also written, and takes in what has come. */
 static bool wait_for_socket(lm_db *db, short events)
 {
@@ -55,7 +78,7 @@ static bool wait_for_socket(lm_db *db, short events)
                        ? db->patience_seconds * 1000
                        : -1;
     int missed = 0;
-    while (socket.fd >= 0 && TEMP_FAILURE_RETRY(poll(&socket, 1, patience)) == 0) {
+    while (socket.fd >= 0 && poll_while_wanted(db, &socket, patience) == 0) {
         missed = server_responds(db->connection) ? 0 : missed + 1;
         if (missed == MISSED_PINGS) {
             /* libpq now finds the connection closed, and winds it up as it would any other. */

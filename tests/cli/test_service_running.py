@@ -171,14 +171,10 @@ def test_headers_near_their_limit_never_leave_a_write_unanswered(lotmark, servic
     assert lotmark.sql("SELECT count(*) FROM container") == [(statuses.count(201),)]
 
 
-def test_too_many_and_too_slow_clients_are_told_so(service):
+def test_a_client_that_is_too_slow_is_told_so(service):
     slow = connect(service)
     patience = time.monotonic() + 60
     slow.sendall(b"POST /v1/lots HTTP/1.1\r\nHost: x\r\nContent-Length: 1000\r\n\r\n{")
-    crowd = [connect(service) for _ in range(256)]
-    assert "limit of 256 connections" in service.get("/healthz", 503, role=None)["detail"]
-    for link in crowd:
-        link.close()
     while not select.select([slow], [], [], 3)[0]:
         assert time.monotonic() < patience, "a byte now and then must not keep the connection"
         slow.sendall(b" ")

@@ -3,6 +3,7 @@ import collections
 import contextlib
 import http.client
 import json
+import pathlib
 import time
 
 from support.program import Lotmark
@@ -93,3 +94,12 @@ def serving(site, *options):
         yield service
     finally:
         service.stop()
+
+
+def descendants(pid):
+    """The process, its children, their children and so on."""
+    found = [pid]
+    for one in found:
+        with contextlib.suppress(OSError):
+            found += map(int, pathlib.Path(f"/proc/{one}/task/{one}/children").read_text().split())
+    return found

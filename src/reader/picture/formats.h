@@ -17,7 +17,9 @@ lm_status lm_load_pnm(lm_page *page, const lm_picture_source *source, lm_error *
 lm_status lm_load_tiff(lm_page *page, const lm_picture_source *source, lm_error *error);
 lm_status lm_load_webp(lm_page *page, const lm_picture_source *source, lm_error *error);
 
-lm_status lm_count_tiff_pages(int *count, const lm_picture_source *source, lm_error *error);
+/* Also adds up the pixels that decoding them all would unpack. */
+lm_status lm_count_tiff_pages(int *count, double *pixels, const lm_picture_source *source,
+                              lm_error *error);
 
 /* The orientation in an EXIF block, with or without its "Exif" prefix; 0 if it has none. */
 int lm_exif_orientation(const uint8_t *bytes, size_t size);

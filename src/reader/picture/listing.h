@@ -19,4 +19,7 @@ lm_status lm_pictures_list(json_t *paths, const char *path, lm_error *error);
 /* Whether a file starts as a format that Lotmark reads. */
 bool lm_picture_has_signature(const char *path);
 
+/* The pixels in all the pages of a TIFF file, by their headers. 0 for any other file. */
+double lm_picture_tiff_pixels(const char *path);
+
 #endif

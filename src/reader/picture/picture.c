@@ -56,6 +56,7 @@ struct lm_picture {
     lm_picture_source source;
     const format *format;
     int page_count;
+    double tiff_pixels;
     lm_page page;
 };
 
@@ -144,7 +145,8 @@ lm_status lm_picture_open_memory(lm_picture **out, const void *bytes, size_t siz
         return LM_INVALID;
     }
     if (picture.format->load == lm_load_tiff) {
-        lm_status status = lm_count_tiff_pages(&picture.page_count, &picture.source, error);
+        lm_status status =
+            lm_count_tiff_pages(&picture.page_count, &picture.tiff_pixels, &picture.source, error);
         if (status != LM_OK) {
             return status;
         }
@@ -174,6 +176,19 @@ lm_status lm_picture_open(lm_picture **out, const char *path, lm_error *error)
     }
     (*out)->file = file;
     return LM_OK;
+}
+
+double lm_picture_tiff_pixels(const char *path)
+{
+    uint8_t head[HEAD_SIZE];
+    lm_picture_source source = read_head(head, path);
+    const format *known = identify(&source, NULL);
+    lm_picture *picture = NULL;
+    bool opened =
+        known && known->load == lm_load_tiff && lm_picture_open(&picture, path, NULL) == LM_OK;
+    double pixels = opened ? picture->tiff_pixels : 0;
+    lm_picture_free(picture);
+    return pixels;
 }
 
 int lm_picture_page_count(const lm_picture *picture)

@@ -168,7 +168,19 @@ lm_status lm_load_tiff(lm_page *page, const lm_picture_source *source, lm_error 
     return status;
 }
 
-lm_status lm_count_tiff_pages(int *count, const lm_picture_source *source, lm_error *error)
+/* A tile is unpacked whole, however little of it lies in the page. */
+static double pixels_of_page(TIFF *tiff)
+{
+    uint32_t width = 0;
+    uint32_t height = 0;
+    bool tiled = TIFFIsTiled(tiff);
+    TIFFGetField(tiff, tiled ? TIFFTAG_TILEWIDTH : TIFFTAG_IMAGEWIDTH, &width);
+    TIFFGetField(tiff, tiled ? TIFFTAG_TILELENGTH : TIFFTAG_IMAGELENGTH, &height);
+    return (double)width * height * (tiled ? TIFFNumberOfTiles(tiff) : 1);
+}
+
+lm_status lm_count_tiff_pages(int *count, double *pixels, const lm_picture_source *source,
+                              lm_error *error)
 {
     loader self = {.source = source};
     TIFF *tiff = open_tiff(&self);
@@ -176,9 +188,11 @@ lm_status lm_count_tiff_pages(int *count, const lm_picture_source *source, lm_er
         return lm_fail_damaged(error, "TIFF", self.reason);
     }
     bool whole = true;
+    *pixels = pixels_of_page(tiff);
     for (*count = 1; whole && *count <= LM_PICTURE_MAX_PAGES && !TIFFLastDirectory(tiff);
          ++*count) {
         whole = TIFFReadDirectory(tiff);
+        *pixels += whole ? pixels_of_page(tiff) : 0;
     }
     TIFFClose(tiff);
     if (!whole) {
