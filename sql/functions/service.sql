@@ -13,7 +13,7 @@ DECLARE
     made token;
 BEGIN
     INSERT INTO token (name, role, digest) VALUES (new_name, new_role, new_digest)
-    ON CONFLICT (lower(name)) WHERE revoked_at IS NULL DO NOTHING RETURNING * INTO made;
+    ON CONFLICT (name_key(name)) WHERE revoked_at IS NULL DO NOTHING RETURNING * INTO made;
     IF NOT FOUND THEN
         PERFORM fail('refused', format('there is a token named %s already', new_name),
                      'choose another name, or revoke that one first');
@@ -27,7 +27,8 @@ LANGUAGE plpgsql AS $$
 DECLARE
     revoked token;
 BEGIN
-    UPDATE token SET revoked_at = now() WHERE lower(name) = lower(wanted) AND revoked_at IS NULL
+    UPDATE token SET revoked_at = now()
+    WHERE name_key(name) = name_key(wanted) AND revoked_at IS NULL
     RETURNING * INTO revoked;
     IF NOT FOUND THEN
         PERFORM fail('not_found', format('there is no token named %s in force', wanted),

@@ -74,17 +74,21 @@ static bool give_path(lm_request *request, unsigned flag, const lm_buffer *path)
 static lm_status name_station(lm_buffer *station, const lm_request *request, lm_error *error)
 {
     const char *given = lm_request_header(request, "Lotmark-Station");
-    if (!given || !*given) {
-        lm_request_peer(station, request);
-        return lm_buffer_status(station, error);
-    }
-    lm_buffer_add_text(station, given);
+    lm_buffer_add_text(station, given ? given : "");
     lm_unescape(station);
     lm_status status = lm_line_check(lm_buffer_text(station), station->size, error);
     if (status != LM_OK) {
         lm_error_prefix(error, "Lotmark-Station");
+        return status;
     }
-    return status;
+    if (station->size > 0) {
+        lm_text_clean(station->data, NULL);
+        lm_buffer_truncate(station, strlen(station->data));
+    }
+    if (station->size == 0) {
+        lm_request_peer(station, request);
+    }
+    return lm_buffer_status(station, error);
 }
 
 static lm_status make_plan(plan *out, lm_request *request)

@@ -193,7 +193,7 @@ def test_ids_outlast_a_restore_and_are_never_used_again(lotmark, new_site):
         site.run("scrap", serial, "--reason", "cracked")
     (made, lost), (made_again, other) = export(lotmark), export(restored)
     assert made == made_again
-    assert lost["lotmark:sequence"] == other["lotmark:sequence"]
+    assert lost["lotmark:sequence"] < other["lotmark:sequence"]
     assert lost["eventID"] != other["eventID"]
 
     lotmark.run("config", "timezone", "Asia/Taipei")
