@@ -13,6 +13,9 @@ BUILD_PACKAGES=(
     libcurl4-openssl-dev libmicrohttpd-dev libsodium-dev
 )
 
+# After Debian 12, time zones such as PRC and Asia/Saigon, which a plant may have stored, are apart.
+grep -qsx VERSION_CODENAME=bookworm /etc/os-release || BUILD_PACKAGES+=(tzdata-legacy)
+
 TEST_PACKAGES=(
     jq libcmocka-dev python3-pytest python3-pytest-xdist
     dmtx-utils librsvg2-bin poppler-utils zbar-tools
