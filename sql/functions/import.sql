@@ -37,8 +37,8 @@ END $$;
 CREATE FUNCTION import_counters(prefixes text[]) RETURNS TABLE (number bigint, last bigint)
 LANGUAGE sql STABLE AS $$
     SELECT number, last
-    FROM unnest(prefixes) WITH ORDINALITY wanted (prefix, number)
-    JOIN counter ON counter.prefix = wanted.prefix
+    FROM unnest(prefixes) WITH ORDINALITY wanted (prefix, number), last_issued(prefix) last
+    WHERE last IS NOT NULL
 $$;
 
 -- What is said of a stored module that a row contradicts in the column `differs`.
@@ -146,9 +146,9 @@ BEGIN
     END;
 END $$;
 
--- The items whose key is taken: by what, and why that is in the way if it is.
+-- The items whose key is taken: by what, why that is in the way if it is, and how it is spelt.
 CREATE FUNCTION import_compare_items()
-RETURNS TABLE (number integer, id bigint, message text, hint text)
+RETURNS TABLE (number integer, id bigint, message text, hint text, name text)
 LANGUAGE plpgsql AS $$
 #variable_conflict use_column
 BEGIN
@@ -187,7 +187,8 @@ BEGIN
            CASE WHEN i.kind IN ('box', 'pallet')
                 THEN format('if the file means another %s, give it another ID, or use --%s-prefix',
                             i.kind, i.kind)
-                ELSE format('if the file means another %s, give it another ID', i.kind) END
+                ELSE format('if the file means another %s, give it another ID', i.kind) END,
+           found.name
     FROM import_item i
     JOIN import_id own USING (number)
     LEFT JOIN import_id pallet ON pallet.number = i.pallet

@@ -9,6 +9,7 @@
 #include <ctype.h>
 #include <iconv.h>
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -189,7 +190,7 @@ static bool is_gibberish(const reading *one)
     return !one->has_expected_word && one->pairs > 2 && one->points >= RARE * one->pairs;
 }
 
-static const char *clear_winner(const reading *readings)
+static const reading *clear_winner(const reading *readings)
 {
     for (size_t i = 0; i < LM_COUNT(code_pages); i++) {
         bool wins = readings[i].text && !is_gibberish(&readings[i]);
@@ -197,14 +198,14 @@ static const char *clear_winner(const reading *readings)
             wins = other == i || beats(&readings[i], &readings[other]);
         }
         if (wins) {
-            return code_pages[i].name;
+            return &readings[i];
         }
     }
     return NULL;
 }
 
-/* Adds the part of the first line of `text` where it stops being ASCII. */
-static void add_excerpt(lm_buffer *out, const char *text)
+/* Writes the part of the first line of `text` where it stops being ASCII. */
+static void write_excerpt(char out[LM_EXCERPT_SIZE], const char *text)
 {
     size_t start = 0;
     while (text[start] && (unsigned char)text[start] < 0x80) {
@@ -218,15 +219,16 @@ static void add_excerpt(lm_buffer *out, const char *text)
             size--;
         }
     }
-    lm_buffer_add(out, text, size);
+    snprintf(out, LM_EXCERPT_SIZE, "%.*s", (int)size, text);
 }
 
 static void add_candidate(lm_buffer *shown, lm_buffer *options, const char *name, const char *text)
 {
     if (text) {
+        char excerpt[LM_EXCERPT_SIZE];
+        write_excerpt(excerpt, text);
         lm_buffer_join(shown, ", ", "\"");
-        add_excerpt(shown, text);
-        lm_buffer_printf(shown, "\" in %s", name);
+        lm_buffer_printf(shown, "%s\" in %s", excerpt, name);
         lm_buffer_join(options, " or ", "--encoding ");
         lm_buffer_add_text(options, name);
     }
@@ -286,12 +288,12 @@ static bool is_utf8_by_chance(const unsigned char *bytes, size_t size)
     return mixes_alphabets;
 }
 
-lm_status lm_code_page_detect(const char **name, const char *sample, size_t size,
+lm_status lm_code_page_detect(lm_encoding_guess *guess, const char *sample, size_t size,
                               const char *const *words, lm_error *error)
 {
+    *guess = (lm_encoding_guess){0};
     bool may_be_utf8 = is_utf8(sample, size);
     if (size == 0 || (may_be_utf8 && !is_utf8_by_chance((const unsigned char *)sample, size))) {
-        *name = "utf-8";
         return LM_OK;
     }
     reading readings[LM_COUNT(code_pages)] = {0};
@@ -299,14 +301,25 @@ lm_status lm_code_page_detect(const char **name, const char *sample, size_t size
     for (size_t i = 0; i < LM_COUNT(code_pages) && status == LM_OK; i++) {
         status = read_as(&readings[i], &code_pages[i], sample, size, words, error);
     }
-    if (status == LM_OK) {
-        *name = may_be_utf8 ? NULL : clear_winner(readings);
-        status = *name ? LM_OK : unsettled(readings, may_be_utf8 ? sample : NULL, error);
+    const reading *winner = status != LM_OK || may_be_utf8 ? NULL : clear_winner(readings);
+    if (winner) {
+        guess->name = code_pages[winner - readings].name;
+        write_excerpt(guess->excerpt, winner->text);
+    } else if (status == LM_OK) {
+        status = unsettled(readings, may_be_utf8 ? sample : NULL, error);
     }
     for (size_t i = 0; i < LM_COUNT(code_pages); i++) {
         free(readings[i].text);
     }
     return status;
+}
+
+void lm_encoding_guess_explain(lm_error *warning, const lm_encoding_guess *guess)
+{
+    lm_error_set(warning, LM_OK,
+                 "the encoding was guessed to be %s, in which the file reads \"%s\"; if that is "
+                 "wrong, name the right one with --encoding",
+                 guess->name, guess->excerpt);
 }
 
 /* In UTF-16 every ASCII character has a zero byte, always on the same side. */

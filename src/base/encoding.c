@@ -13,7 +13,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/code_page.h"
 #include "base/utf8.h"
 
 enum {
@@ -30,6 +29,7 @@ struct lm_text_stream {
     bool at_end;
     char *name;
     const char *const *expected_words;
+    lm_encoding_guess *guess; /* or NULL */
 
     char encoding[40]; /* "" until it is known; then `converter` is open */
     iconv_t converter;
@@ -178,18 +178,21 @@ static lm_status choose_code_page(lm_text_stream *stream, lm_error *error)
     }
     lm_buffer sample = {0};
     take_sample(stream, &sample);
-    const char *name = NULL;
+    lm_encoding_guess guess = {0};
     status = lm_buffer_status(&sample, error);
     if (status == LM_OK) {
         status =
-            lm_code_page_detect(&name, sample.data, sample.size, stream->expected_words, error);
+            lm_code_page_detect(&guess, sample.data, sample.size, stream->expected_words, error);
     }
     lm_buffer_free(&sample);
     if (status != LM_OK) {
         lm_error_prefix(error, "%s: line %zu", stream->name, stream->line);
         return status;
     }
-    return use_encoding(stream, name, error);
+    if (stream->guess) {
+        *stream->guess = guess;
+    }
+    return use_encoding(stream, guess.name ? guess.name : "utf-8", error);
 }
 
 /* Takes the ASCII that waits, up to the line where something else follows. */
@@ -358,6 +361,18 @@ lm_status lm_text_stream_open(lm_text_stream **out, const char *path, const char
 void lm_text_stream_expect(lm_text_stream *stream, const char *const *words)
 {
     stream->expected_words = words;
+}
+
+void lm_text_stream_report_guess(lm_text_stream *stream, lm_encoding_guess *guess)
+{
+    stream->guess = guess;
+}
+
+lm_status lm_text_stream_peek(lm_text_stream *stream, lm_buffer *out, lm_error *error)
+{
+    lm_status status = fill_line(stream, CHUNK_SIZE, error);
+    lm_buffer_add(out, stream->raw, stream->end);
+    return status == LM_OK ? lm_buffer_status(out, error) : status;
 }
 
 const char *lm_text_stream_name(const lm_text_stream *stream)

@@ -10,6 +10,7 @@
 #define LM_BASE_ENCODING_H
 
 #include "base/buffer.h"
+#include "base/code_page.h"
 
 /* Adds the text of `path` ("-" is standard input) to `out`. Past `limit` bytes it is LM_LIMIT. */
 lm_status lm_text_file_read(lm_buffer *out, const char *path, const char *encoding, size_t limit,
@@ -30,6 +31,15 @@ lm_status lm_text_stream_attach(lm_text_stream **out, int descriptor, const char
  * one of them appears is the right one. The list ends with NULL and must outlive the stream.
  */
 void lm_text_stream_expect(lm_text_stream *stream, const char *const *words);
+
+/* If a code page is guessed, it is written to `guess`, which must outlive the stream. */
+void lm_text_stream_report_guess(lm_text_stream *stream, lm_encoding_guess *guess);
+
+/*
+ * Before any other reading, adds the first bytes to `out` as they are: up to a line end, and any
+ * that came with it. The stream can still be read from its start.
+ */
+lm_status lm_text_stream_peek(lm_text_stream *stream, lm_buffer *out, lm_error *error);
 
 /*
  * Gives the next whole characters, valid until the next call and free of NULs; `*size` is 0 at the

@@ -83,6 +83,17 @@ lm_status lm_line_reader_next(lm_line_reader *reader, lm_line *line, lm_error *e
     return lm_buffer_status(&reader->line, error);
 }
 
+bool lm_line_reader_has_line(const lm_line_reader *reader)
+{
+    size_t at =
+        reader->waiting_size > 0 && reader->after_carriage_return && *reader->waiting == '\n';
+    while (at < reader->waiting_size && reader->waiting[at] != '\n' &&
+           reader->waiting[at] != '\r') {
+        at++;
+    }
+    return at < reader->waiting_size;
+}
+
 void lm_line_reader_close(lm_line_reader *reader)
 {
     if (!reader) {

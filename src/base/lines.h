@@ -32,6 +32,9 @@ lm_status lm_line_reader_wrap(lm_line_reader **out, lm_text_stream *stream, lm_e
 /* After an error, only lm_line_reader_close() may follow. */
 lm_status lm_line_reader_next(lm_line_reader *reader, lm_line *line, lm_error *error);
 
+/* Whether a whole line has been read from the file already, so that the next call will not wait. */
+bool lm_line_reader_has_line(const lm_line_reader *reader);
+
 void lm_line_reader_close(lm_line_reader *reader);
 
 #endif

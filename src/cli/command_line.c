@@ -7,6 +7,7 @@
 
 #include "base/suggest.h"
 #include "cli/commands.h"
+#include "ops/lists.h"
 #include "serial/encode.h"
 
 enum {
@@ -23,6 +24,8 @@ const lm_parameter global_parameters[] = {
     {"encoding", LM_TEXT, 0, "NAME", "of text files, if it cannot be told (LOTMARK_ENCODING)", 0},
     {"user", LM_TEXT, 0, "NAME", "who, in the history; your login name (LOTMARK_USER)", 0},
     {"station", LM_TEXT, 0, "NAME", "where, in the history; this host (LOTMARK_STATION)", 0},
+    LM_LIST_PARAMETERS,
+    {"yes", LM_FLAG, 0, NULL, "do not ask before a change to many modules", 0},
     {"help", LM_FLAG, 0, NULL, "show how to use a command", 'h'},
     {"version", LM_FLAG, 0, NULL, "show the version", 0},
     {0},
@@ -31,6 +34,19 @@ const lm_parameter global_parameters[] = {
 bool command_line_flag(const command_line *line, const char *name)
 {
     return json_is_true(json_object_get(line->globals, name));
+}
+
+lm_status command_line_refuse_list_options(const command_line *line, lm_error *error)
+{
+    static const lm_parameter options[] = {LM_LIST_PARAMETERS};
+    for (size_t i = 0; i < LM_COUNT(options); i++) {
+        char spelling[NAME_SIZE];
+        if (json_object_get(line->globals, options[i].name)) {
+            return lm_fail(error, LM_USAGE, "%s is for a list, and no - asks for one",
+                           lm_parameter_spelling(&options[i], spelling, sizeof spelling));
+        }
+    }
+    return LM_OK;
 }
 
 void command_line_free(command_line *line)

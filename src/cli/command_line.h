@@ -14,6 +14,9 @@ extern const lm_parameter global_parameters[];
 
 /* Free `line` even after a failure: it may know the operation, and whether JSON is wanted. */
 lm_status command_line_parse(command_line *line, char **words, lm_error *error);
+/* For a command that reads no list: fails if an option of lists is given even so. */
+lm_status command_line_refuse_list_options(const command_line *line, lm_error *error);
+
 void command_line_free(command_line *line);
 
 bool command_line_flag(const command_line *line, const char *name);

@@ -6,62 +6,39 @@
 #include <unistd.h>
 
 #include "cli/command_line.h"
+#include "cli/confirm.h"
 #include "cli/help.h"
 #include "cli/id_list.h"
 #include "cli/report.h"
 
-typedef struct run {
-    const command_line *line;
-    lm_session *session;
-    lm_sink sink;
-    const char *list_name; /* of the operation's IDs */
-    json_t *pending;       /* those that it has not been given yet */
-} run;
-
-static lm_status run_pending(run *job, lm_error *error)
+/* `hold defects.xlsx` is an easy slip. */
+static void explain_file_as_id(const command_line *line, lm_error *error)
 {
-    if (json_array_size(job->pending) > 0 &&
-        json_object_set(job->line->arguments, job->list_name, job->pending) != 0) {
-        return lm_fail_memory(error);
+    const json_t *ids = json_object_get(line->arguments, "ids");
+    const char *first = json_string_value(json_array_get(ids, 0));
+    if (error->code == LM_NOT_FOUND && first && strchr(first, '.') && access(first, R_OK) == 0) {
+        lm_error_hint(error, "to read the IDs that are in that file, give: - < '%s'", first);
     }
-    lm_status status = lm_operation_run(job->line->operation, job->session, job->line->arguments,
-                                        &job->sink, error);
-    json_array_clear(job->pending);
-    return status;
 }
 
-static lm_status add_id(void *context, const char *id, lm_error *error)
+static lm_status run_operation(const command_line *line, lm_session *session, report *out,
+                               lm_error *error)
 {
-    run *job = context;
-    if (json_array_append_new(job->pending, json_string_nocheck(id)) != 0) {
-        return lm_fail_memory(error);
+    bool has_list = id_list_is_given(line);
+    if (has_list && (line->operation->needs & LM_ITEMWISE)) {
+        return id_list_run_itemwise(line, session, out, error);
     }
-    return job->line->operation->needs & LM_ITEMWISE ? run_pending(job, error) : LM_OK;
-}
-
-static bool is_standard_input(const json_t *id)
-{
-    return strcmp(json_string_value(id), "-") == 0;
-}
-
-/* Runs the operation with standard input's IDs in the place of "-". */
-static lm_status run_with_ids(run *job, lm_error *error)
-{
-    json_t *given = json_incref(json_object_get(job->line->arguments, job->list_name));
-    bool ran_as_read = false;
-    lm_status status = LM_OK;
-    for (size_t i = 0; i < json_array_size(given) && status == LM_OK; i++) {
-        json_t *id = json_array_get(given, i);
-        if (is_standard_input(id)) {
-            ran_as_read = job->line->operation->needs & LM_ITEMWISE;
-            status = id_list_read(job->session->options.encoding, add_id, job, error);
-        } else if (json_array_append(job->pending, id) != 0) {
-            status = lm_fail_memory(error);
-        }
+    lm_status status = has_list ? id_list_read(line, session, out, error)
+                                : command_line_refuse_list_options(line, error);
+    if (status == LM_OK) {
+        status = confirm_change(line, session, has_list, error);
     }
-    json_decref(given);
-    if (status == LM_OK && (json_array_size(job->pending) > 0 || !ran_as_read)) {
-        status = run_pending(job, error);
+    lm_sink sink = report_sink(out);
+    if (status == LM_OK) {
+        status = lm_operation_run(line->operation, session, line->arguments, &sink, error);
+    }
+    if (status != LM_OK) {
+        explain_file_as_id(line, error);
     }
     return status;
 }
@@ -82,16 +59,13 @@ static lm_status run_command(const command_line *line, report *out, lm_error *er
     }
     out->has_document = lm_parameter_flagged(line->operation, LM_DOCUMENT) &&
                         strcmp(lm_download_path(line->operation, line->arguments), "-") == 0;
-    const lm_parameter *ids = lm_parameter_of_kind(line->operation, LM_IDS);
-    run job = {line, NULL, report_sink(out), ids ? ids->name : NULL, json_array()};
-    lm_status status =
-        job.pending ? lm_session_open(&job.session, &options, error) : lm_fail_memory(error);
+    lm_session *session;
+    lm_status status = lm_session_open(&session, &options, error);
     if (status == LM_OK) {
-        lm_session_on_notice(job.session, show_notice, NULL);
-        status = run_with_ids(&job, error);
+        lm_session_on_notice(session, show_notice, NULL);
+        status = run_operation(line, session, out, error);
     }
-    json_decref(job.pending);
-    lm_session_free(job.session);
+    lm_session_free(session);
     return status;
 }
 

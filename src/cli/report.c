@@ -43,6 +43,56 @@ static void on_progress(void *context, const char *what, size_t done, size_t tot
     out->progress_on_screen = on_screen;
 }
 
+void print_list_notes(json_t *list)
+{
+    lm_buffer used = {0};
+    lm_buffer ignored = {0};
+    const char *name;
+    json_t *value;
+    json_object_foreach (json_object_get(list, "columns"), name, value) {
+        lm_buffer_join(&used, ", ", json_string_value(value));
+        lm_buffer_printf(&used, " (%s)", name);
+    }
+    size_t index;
+    json_array_foreach (json_object_get(list, "ignored"), index, value) {
+        lm_buffer_join(&ignored, ", ", json_string_value(value));
+    }
+    if (ignored.size > 0) {
+        print_to(stderr, FAINT, "The list was read from column %s. Not used: %s.\n",
+                 lm_buffer_text(&used), lm_buffer_text(&ignored));
+    }
+    print_warnings_to(stderr, json_object_get(list, "warnings"));
+    lm_buffer_free(&used);
+    lm_buffer_free(&ignored);
+}
+
+void report_list(report *out, json_t *list)
+{
+    if (out->view || out->has_document) {
+        print_list_notes(list);
+    } else if (json_array_size(json_object_get(list, "ignored")) > 0 ||
+               json_array_size(json_object_get(list, "warnings")) > 0) {
+        json_decref(out->list);
+        out->list = json_copy(list);
+        json_object_del(out->list, "ids");
+        json_object_del(out->list, "kind");
+    }
+}
+
+/* The result gains "list", and that list's warnings. */
+static void print_with_list(report *out, const char *json, size_t size)
+{
+    json_t *result = json_loadb(json, size, JSON_ALLOW_NUL, NULL);
+    json_array_extend(lm_json_member(result, "warnings", json_array),
+                      json_object_get(out->list, "warnings"));
+    json_object_del(out->list, "warnings");
+    json_object_set_new(result, "list", out->list);
+    out->list = NULL;
+    json_dumpf(result, stdout, JSON_COMPACT | JSON_REAL_PRECISION(15));
+    putchar('\n');
+    json_decref(result);
+}
+
 static bool on_result(void *context, const char *json, size_t size)
 {
     report *out = context;
@@ -55,6 +105,8 @@ static bool on_result(void *context, const char *json, size_t size)
     } else if (result) {
         out->view->show(&out->state, result);
         json_decref(result);
+    } else if (out->list) {
+        print_with_list(out, json, size);
     } else {
         fwrite(json, 1, size, stdout);
         putchar('\n');
@@ -132,6 +184,10 @@ void report_error(report *out, const lm_error *error)
 int report_end(report *out)
 {
     clear_progress(out);
+    if (out->list) {
+        print_list_notes(out->list);
+        json_decref(out->list);
+    }
     if (out->exit_status == 0 && out->view && out->view->finish) {
         out->view->finish(&out->state);
     }

@@ -12,6 +12,7 @@ typedef struct report {
     double progress_shown; /* when it last was */
     bool progress_on_screen;
     bool has_document; /* standard output holds one, so a result gives only its warnings */
+    json_t *list;      /* how the list was read, until a JSON result has told it */
 } report;
 
 void report_begin(report *out, const view *chosen, const json_t *arguments);
@@ -19,6 +20,12 @@ lm_sink report_sink(report *out);
 
 /* The report behind a sink that report_sink() made. */
 report *report_of(const lm_sink *sink);
+
+/* The columns of a list that were not used, and its warnings, on standard error. */
+void print_list_notes(json_t *list);
+
+/* Tells how a list was read: at once for people, and in JSON as a part of the next result. */
+void report_list(report *out, json_t *list);
 
 /* Makes the exit status at least as bad as that of `code`. */
 void report_note(report *out, lm_status code);

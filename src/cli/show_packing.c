@@ -9,8 +9,9 @@ void print_container_line(const json_t *container)
     const char *kind = text_of(container, "kind");
     long long count = number_of(container, "count");
     long long capacity = number_of(container, "capacity");
-    print(PLAIN, "%c%s ", toupper((unsigned char)*kind), kind + 1);
-    print(BOLD, "%s", text_of(container, "id"));
+    const char *id = text_of(container, "id");
+    print(PLAIN, "%c%s%s", toupper((unsigned char)*kind), kind + 1, *id ? " " : "");
+    print(BOLD, "%s", id);
     print(PLAIN, ": ");
     if (strcmp(kind, "pallet") == 0) {
         long long boxes = (long long)json_array_size(json_object_get(container, "boxes"));
@@ -32,9 +33,23 @@ void print_container_line(const json_t *container)
     print(PLAIN, "\n");
 }
 
+static bool is_dry_run(const json_t *result)
+{
+    return json_is_true(json_object_get(result, "dry_run"));
+}
+
+static void announce_dry_run(const view_state *state, const json_t *result)
+{
+    long long count = number_of(result, "module_count");
+    if (is_dry_run(result) && state->index == 0) {
+        print(YELLOW, "Nothing was changed. This would be the result, for %lld module%s:\n", count,
+              plural(count));
+    }
+}
+
 void show_container_change(const view_state *state, json_t *result)
 {
-    (void)state;
+    announce_dry_run(state, result);
     print_container_line(result);
     const json_t *added = json_object_get(result, "added");
     print_list_row("Added", added);
@@ -44,7 +59,7 @@ void show_container_change(const view_state *state, json_t *result)
     print_list_row("Ignored", json_object_get(result, "ignored"));
     print_list_row("Taken out", json_object_get(result, "removed"));
     print_list_row("Returned", json_object_get(result, "returned"));
-    if (json_is_true(json_object_get(result, "label_void"))) {
+    if (json_is_true(json_object_get(result, "label_void")) && !is_dry_run(result)) {
         print(YELLOW,
               "Its label is void: remove it, and print a new one when it is closed again.\n");
     }
@@ -52,7 +67,7 @@ void show_container_change(const view_state *state, json_t *result)
 
 void show_shipment(const view_state *state, json_t *result)
 {
-    (void)state;
+    announce_dry_run(state, result);
     print_container_line(result);
     print_row("Reference", lm_json_text(result, "ref", NULL));
     print_list_row("Pallets", json_object_get(result, "pallets"));
@@ -65,6 +80,9 @@ void show_scrap(const view_state *state, json_t *result)
 {
     (void)state;
     long long count = number_of(result, "count");
-    print(PLAIN, "Scrapped %lld module%s\n", count, plural(count));
+    print(PLAIN,
+          is_dry_run(result) ? "Would scrap %lld module%s; nothing was changed\n"
+                             : "Scrapped %lld module%s\n",
+          count, plural(count));
     print_list_row("Still to unpack", json_object_get(result, "boxes"));
 }

@@ -115,18 +115,6 @@ lm_status lm_call_emit_query(lm_call *call, const char *sql, lm_parameters param
     return status;
 }
 
-lm_status lm_call_emit_for_ids(lm_call *call, const char *sql, lm_error *error)
-{
-    lm_buffer keys = {0};
-    const char *reason = lm_call_text(call, "reason");
-    lm_status status = lm_id_keys(&keys, lm_call_json(call, "ids"), error);
-    if (status == LM_OK) {
-        status = lm_call_emit_query(call, sql, LM_PARAMETERS(keys.data, reason), error);
-    }
-    lm_buffer_free(&keys);
-    return status;
-}
-
 void lm_call_fail_item(lm_call *call, const char *input, const lm_error *failure, const char *extra)
 {
     static const char starved[] = "{\"input\":null,\"error\":{\"code\":\"no_memory\","

@@ -54,9 +54,6 @@ lm_status lm_call_emit_json(lm_call *call, json_t *value, lm_error *error);
 lm_status lm_call_emit_query(lm_call *call, const char *sql, lm_parameters parameters,
                              lm_error *error);
 
-/* The same, with the keys of the argument "ids" as $1 and the argument "reason" as $2. */
-lm_status lm_call_emit_for_ids(lm_call *call, const char *sql, lm_error *error);
-
 /* Reports that one item failed. `extra` is NULL, or JSON members to add: "\"near\":[]". */
 void lm_call_fail_item(lm_call *call, const char *input, const lm_error *failure,
                        const char *extra);

@@ -1,6 +1,7 @@
 /* `hold`, `hold list` and `release`. */
 #include <string.h>
 
+#include "ops/dry_run.h"
 #include "ops/selection.h"
 #include "ops/table.h"
 
@@ -8,7 +9,7 @@ static const lm_parameter parameters[] = {
     {"ids", LM_IDS, LM_POSITIONAL, "ID", "a module, or a lot, box, pallet or shipment", 0},
     LM_SELECTION_PARAMETERS,
     {"reason", LM_TEXT, LM_REQUIRED, "TEXT", "why, for the history", 0},
-    {"dry_run", LM_FLAG, 0, NULL, "show what it would do, and change nothing", 0},
+    LM_DRY_RUN_PARAMETER,
     {0},
 };
 

@@ -5,6 +5,8 @@
 #include "base/suggest.h"
 #include "ops/call.h"
 #include "ops/forward.h"
+#include "ops/ranges.h"
+#include "ops/spelling.h"
 
 enum {
     DEADLOCK_ATTEMPTS = 5
@@ -72,6 +74,12 @@ lm_status lm_operation_run(const lm_operation *operation, lm_session *session, j
     }
     if (status == LM_OK && (operation->needs & LM_USES_DB)) {
         status = lm_session_db(&call.db, session, error);
+    }
+    if (status == LM_OK) {
+        status = lm_ranges_expand(&call, uses_data, error);
+    }
+    if (status == LM_OK && uses_data) {
+        status = lm_spelling_check_arguments(&call, error);
     }
     if (status == LM_OK) {
         status = operation->needs & LM_WRITES ? run_in_transaction(operation, &call, error)

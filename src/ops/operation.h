@@ -18,7 +18,7 @@ typedef enum lm_parameter_kind {
     LM_DATE,   /* text that reaches the operation as YYYY-MM-DD */
     LM_PATH,   /* a file on this machine */
     LM_PATHS,  /* a list of them */
-    LM_IDS,    /* a list of IDs or scanned texts; on the command line, "-" reads them */
+    LM_IDS,    /* IDs, ranges or scanned texts; on the command line, "-" reads them */
     LM_VALUES, /* an object of texts; on the command line, FIELD=VALUE */
 } lm_parameter_kind;
 
@@ -30,6 +30,7 @@ enum {
     LM_DOWNLOAD = 1 << 3, /* nothing: the file comes back as the answer */
     LM_TEMPLATE = 1 << 4, /* the name of a built-in or configured template */
     LM_DOCUMENT = 1 << 5, /* a download of one form only, which goes to "-" unless it is given */
+    LM_ONE_ID = 1 << 6,   /* a text that names a stored lot or container */
 };
 
 typedef struct lm_parameter {
@@ -55,6 +56,7 @@ enum {
     LM_KEEPS_RUNNING = 1 << 7,    /* each result is wanted at once */
     LM_HEAVY = 1 << 8,            /* a service runs it apart from scans, at a low priority */
     LM_WAITS = 1 << 9,            /* likewise, as it may wait long on a device */
+    LM_FOR_GOOD = 1 << 10,        /* it cannot be taken back; see dry_run.h */
 };
 
 typedef struct lm_call lm_call;

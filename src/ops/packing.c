@@ -1,6 +1,6 @@
 /* `box open`, `pallet open`, `pack`, `close` and `unpack`. The rules are in sql/functions. */
 #include "base/json_writer.h"
-#include "ops/call.h"
+#include "ops/dry_run.h"
 #include "ops/picture_ids.h"
 #include "ops/table.h"
 #include "serial/catalog.h"
@@ -101,7 +101,7 @@ const lm_operation lm_op_pack = {
     .example = "pack BX26122000001 00C200025J10042 00C200025J10043",
     .parameters =
         (const lm_parameter[]){
-            {"container", LM_TEXT, LM_POSITIONAL | LM_REQUIRED, "CONTAINER",
+            {"container", LM_TEXT, LM_POSITIONAL | LM_REQUIRED | LM_ONE_ID, "CONTAINER",
              "an open box or pallet", 0},
             {"ids", LM_IDS, LM_POSITIONAL, "ID", "a module, or a closed box", 0},
             {"from", LM_PATH, LM_UPLOAD, "PICTURE",
@@ -131,8 +131,8 @@ const lm_operation lm_op_close = {
     .example = "close BX26122000001 --partial",
     .parameters =
         (const lm_parameter[]){
-            {"container", LM_TEXT, LM_POSITIONAL | LM_REQUIRED, "CONTAINER", "a box or a pallet",
-             0},
+            {"container", LM_TEXT, LM_POSITIONAL | LM_REQUIRED | LM_ONE_ID, "CONTAINER",
+             "a box or a pallet", 0},
             {"partial", LM_FLAG, 0, NULL, "close it although it is not full", 0},
             {0},
         },
@@ -143,7 +143,8 @@ const lm_operation lm_op_close = {
 
 static lm_status unpack(lm_call *call, lm_error *error)
 {
-    return lm_call_emit_for_ids(call, "SELECT unpack($1, $2)", error);
+    return lm_call_change_stock(call, "SELECT unpack($1, $2)",
+                                LM_PARAMETERS(lm_call_text(call, "reason")), error);
 }
 
 const lm_operation lm_op_unpack = {
@@ -157,9 +158,10 @@ const lm_operation lm_op_unpack = {
         (const lm_parameter[]){
             {"ids", LM_IDS, LM_POSITIONAL | LM_REQUIRED, "ID", "a module, a box or a pallet", 0},
             {"reason", LM_TEXT, LM_REQUIRED, "TEXT", "why, for the history", 0},
+            LM_DRY_RUN_PARAMETER,
             {0},
         },
     .role = LM_OPERATOR,
-    .needs = LM_WRITES,
+    .needs = LM_WRITES | LM_FOR_GOOD,
     .run = unpack,
 };

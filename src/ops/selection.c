@@ -6,6 +6,7 @@
 #include <lotmark/serial.h>
 
 #include "base/date.h"
+#include "ops/spelling.h"
 #include "serial/catalog.h"
 
 #define RANGE_MARK ".."
@@ -42,6 +43,9 @@ static lm_status add_id(const filter *item, lm_error *error)
 {
     char key[LM_ID_SIZE];
     lm_status status = lm_id_key(key, item->value, error);
+    if (status == LM_OK && strcmp(item->name, "ids") != 0) {
+        status = lm_spelling_check(item->call, item->value, error);
+    }
     return status == LM_OK ? append(item, item->name, json_string(key), error) : status;
 }
 
@@ -49,12 +53,23 @@ static lm_status add_id(const filter *item, lm_error *error)
 static lm_status choose(const char **chosen, const filter *item, const lm_rows *names,
                         lm_suggestion *suggestion, lm_error *error)
 {
+    const char *found = NULL;
     for (size_t i = 0; i < lm_rows_count(names); i++) {
         *chosen = lm_rows_text(names, i, 0);
-        if (lm_same_folded(*chosen, item->value)) {
-            return LM_OK;
+        if (lm_same_folded(*chosen, item->value) &&
+            lm_spelling_compare(*chosen, item->value) != LM_SPELT_OTHERWISE) {
+            if (found) {
+                return lm_fail_hint(error, LM_AMBIGUOUS, "write it exactly as one of them",
+                                    "the %s '%s' could be '%s' or '%s'", item->name, item->value,
+                                    found, *chosen);
+            }
+            found = *chosen;
         }
         lm_suggestion_offer(suggestion, *chosen);
+    }
+    if (found) {
+        *chosen = found;
+        return LM_OK;
     }
     lm_error_set(error, LM_NOT_FOUND, "there is no %s '%s'", item->name, item->value);
     lm_suggestion_hint(suggestion, error);

@@ -1,21 +1,15 @@
 /* `ship`, `packing-list`, `return` and `scrap`. The rules are in sql/functions/shipping.sql. */
 #include <stdio.h>
 
+#include "ops/dry_run.h"
 #include "ops/listing.h"
 #include "ops/table.h"
 
 static lm_status ship(lm_call *call, lm_error *error)
 {
-    lm_buffer keys = {0};
-    const char *customer = lm_call_text(call, "to");
-    const char *reference = lm_call_text(call, "ref");
-    lm_status status = lm_id_keys(&keys, lm_call_json(call, "ids"), error);
-    if (status == LM_OK) {
-        status = lm_call_emit_query(call, "SELECT ship($1, $2, $3)",
-                                    LM_PARAMETERS(keys.data, customer, reference), error);
-    }
-    lm_buffer_free(&keys);
-    return status;
+    return lm_call_change_stock(call, "SELECT ship($1, $2, $3)",
+                                LM_PARAMETERS(lm_call_text(call, "to"), lm_call_text(call, "ref")),
+                                error);
 }
 
 const lm_operation lm_op_ship = {
@@ -29,10 +23,11 @@ const lm_operation lm_op_ship = {
              0},
             {"to", LM_TEXT, LM_REQUIRED, "CUSTOMER", "who gets it", 0},
             {"ref", LM_TEXT, 0, "DOCUMENT", "the delivery note or order", 0},
+            LM_DRY_RUN_PARAMETER,
             {0},
         },
     .role = LM_OPERATOR,
-    .needs = LM_WRITES,
+    .needs = LM_WRITES | LM_FOR_GOOD,
     .run = ship,
 };
 
@@ -95,7 +90,7 @@ const lm_operation lm_op_packing_list = {
     .example = "packing-list SH26122000001 -o packing-list.pdf",
     .parameters =
         (const lm_parameter[]){
-            {"shipment", LM_TEXT, LM_POSITIONAL | LM_REQUIRED, "SHIPMENT", "its ID", 0},
+            {"shipment", LM_TEXT, LM_POSITIONAL | LM_REQUIRED | LM_ONE_ID, "SHIPMENT", "its ID", 0},
             {"output", LM_PATH, LM_DOWNLOAD, "FILE", "write FILE.pdf, FILE.xlsx or FILE.csv", 'o'},
             {0},
         },
@@ -106,7 +101,8 @@ const lm_operation lm_op_packing_list = {
 
 static lm_status return_modules(lm_call *call, lm_error *error)
 {
-    return lm_call_emit_for_ids(call, "SELECT return_modules($1, $2)", error);
+    return lm_call_change_stock(call, "SELECT return_modules($1, $2)",
+                                LM_PARAMETERS(lm_call_text(call, "reason")), error);
 }
 
 const lm_operation lm_op_return = {
@@ -119,16 +115,18 @@ const lm_operation lm_op_return = {
             {"ids", LM_IDS, LM_POSITIONAL | LM_REQUIRED, "ID", "a module, box, pallet or shipment",
              0},
             {"reason", LM_TEXT, LM_REQUIRED, "TEXT", "why, for the history", 0},
+            LM_DRY_RUN_PARAMETER,
             {0},
         },
     .role = LM_OPERATOR,
-    .needs = LM_WRITES,
+    .needs = LM_WRITES | LM_FOR_GOOD,
     .run = return_modules,
 };
 
 static lm_status scrap(lm_call *call, lm_error *error)
 {
-    return lm_call_emit_for_ids(call, "SELECT scrap($1, $2)", error);
+    return lm_call_change_stock(call, "SELECT scrap($1, $2)",
+                                LM_PARAMETERS(lm_call_text(call, "reason")), error);
 }
 
 const lm_operation lm_op_scrap = {
@@ -142,9 +140,10 @@ const lm_operation lm_op_scrap = {
             {"ids", LM_IDS, LM_POSITIONAL | LM_REQUIRED, "ID",
              "a module, or all in a box, pallet or lot", 0},
             {"reason", LM_TEXT, LM_REQUIRED, "TEXT", "why, for the history", 0},
+            LM_DRY_RUN_PARAMETER,
             {0},
         },
     .role = LM_SUPERVISOR,
-    .needs = LM_WRITES,
+    .needs = LM_WRITES | LM_FOR_GOOD,
     .run = scrap,
 };

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/lines.h"
+#include "serial/carton.h"
 #include "table/csv_cell.h"
 #include "table/source.h"
 
@@ -21,6 +22,7 @@ typedef struct dialect {
 
 typedef struct csv_reading {
     lm_row_builder *builder;
+    unsigned char separator;
     size_t column;
     size_t row_size;
     bool row_ended;
@@ -28,7 +30,7 @@ typedef struct csv_reading {
     lm_error *error;
 } csv_reading;
 
-static lm_status open_lines(lm_line_reader **out, const lm_table *table, lm_error *error)
+static lm_status open_lines(lm_line_reader **out, lm_table *table, lm_error *error)
 {
     *out = NULL;
     if (lseek(table->descriptor, 0, SEEK_SET) < 0) {
@@ -41,6 +43,7 @@ static lm_status open_lines(lm_line_reader **out, const lm_table *table, lm_erro
         return status;
     }
     lm_text_stream_expect(stream, table->options.expected_words);
+    lm_text_stream_report_guess(stream, &table->guess);
     return lm_line_reader_wrap(out, stream, error);
 }
 
@@ -82,7 +85,7 @@ static char declared_separator(const char *line)
     return strncasecmp(line, "sep=", 4) == 0 && (unsigned char)line[4] < 0x80 ? line[4] : '\0';
 }
 
-static lm_status detect_dialect(dialect *found, const lm_table *table, lm_error *error)
+static lm_status detect_dialect(dialect *found, lm_table *table, lm_error *error)
 {
     size_t counts[sizeof separators][SAMPLE_LINES];
     size_t lines = 0;
@@ -97,8 +100,9 @@ static lm_status detect_dialect(dialect *found, const lm_table *table, lm_error 
         if (lines == 0 && declared_separator(line.text)) {
             *found = (dialect){declared_separator(line.text), line.number};
         }
+        bool is_payload = lm_carton_is_payload(line.text);
         for (size_t i = 0; i < sizeof separators; i++) {
-            counts[i][lines] = count_unquoted(line.text, separators[i]);
+            counts[i][lines] = is_payload ? 0 : count_unquoted(line.text, separators[i]);
         }
         lines += line.size > 0;
     }
@@ -124,8 +128,8 @@ static void end_cell(void *bytes, size_t size, void *context)
     const char *text = bytes;
     if (reading->status == LM_OK) {
         lm_csv_cell_unguard(&text, &size);
-        reading->status = lm_row_set(reading->builder, reading->column++, LM_CELL_TEXT, text, size,
-                                     reading->error);
+        reading->status = lm_row_set(reading->builder, reading->column++, (lm_cell){.text = text},
+                                     size, reading->error);
     }
 }
 
@@ -154,6 +158,8 @@ static lm_status parse_line(struct csv_parser *parser, csv_reading *reading, con
         reading->builder->row.number++;
         reading->column = 0;
         reading->row_size = 0;
+        /* A scanned carton payload may hold any of the separators but the tab. */
+        csv_set_delim(parser, lm_carton_is_payload(line->text) ? '\t' : reading->separator);
     }
     csv_set_opts(parser, CSV_REPALL_NL | (reading->row_ended ? 0 : CSV_STRICT));
     reading->row_ended = false;
@@ -171,7 +177,7 @@ static lm_status parse_line(struct csv_parser *parser, csv_reading *reading, con
     return lm_row_finish(reading->builder, reading->error);
 }
 
-lm_status lm_csv_read(const lm_table *table, lm_row_builder *builder, lm_error *error)
+lm_status lm_csv_read(lm_table *table, lm_row_builder *builder, lm_error *error)
 {
     dialect found = {0};
     lm_status status = detect_dialect(&found, table, error);
@@ -180,9 +186,11 @@ lm_status lm_csv_read(const lm_table *table, lm_row_builder *builder, lm_error *
     }
     struct csv_parser parser;
     csv_init(&parser, 0);
-    csv_set_delim(&parser, (unsigned char)found.separator);
     builder->row.sheet_number = 1;
-    csv_reading reading = {.builder = builder, .row_ended = true, .error = error};
+    csv_reading reading = {.builder = builder,
+                           .separator = (unsigned char)found.separator,
+                           .row_ended = true,
+                           .error = error};
     lm_line_reader *reader;
     status = open_lines(&reader, table, error);
     while (status == LM_OK) {

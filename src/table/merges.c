@@ -19,6 +19,7 @@ typedef struct merged_range {
 typedef struct repeat {
     size_t last_row;
     lm_cell_kind kind;
+    unsigned marks;
     lm_buffer text;
 } repeat;
 
@@ -95,8 +96,8 @@ lm_status lm_merges_apply(lm_merges *merges, lm_row_builder *builder, lm_error *
     for (size_t i = 0; row->count > 0 && i < merges->width && status == LM_OK; i++) {
         const repeat *column = &merges->columns[i];
         if (row->number <= column->last_row) {
-            status =
-                lm_row_set(builder, i, column->kind, column->text.data, column->text.size, error);
+            lm_cell cell = {column->text.data, column->kind, column->marks};
+            status = lm_row_set(builder, i, cell, column->text.size, error);
         }
     }
     const merged_range *ranges = (const void *)merges->ranges.data;
@@ -110,6 +111,7 @@ lm_status lm_merges_apply(lm_merges *merges, lm_row_builder *builder, lm_error *
             repeat *column = &merges->columns[range.column];
             column->last_row = range.last_row;
             column->kind = cell->kind;
+            column->marks = cell->marks;
             lm_buffer_truncate(&column->text, 0);
             lm_buffer_add_text(&column->text, cell->text);
             status = lm_buffer_status(&column->text, error);

@@ -2,6 +2,7 @@
 
 #include <expat.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -102,15 +103,28 @@ lm_status lm_package_open(lm_package **out, const lm_table *table, lm_error *err
     return LM_OK;
 }
 
+/* Some Windows libraries write \ for / in the names of parts, and Excel reads those. */
+static zip_int64_t locate(const lm_package *package, const char *part)
+{
+    zip_int64_t index = zip_name_locate(package->archive, part, ZIP_FL_NOCASE);
+    char name[PATH_MAX];
+    snprintf(name, sizeof name, "%s", part);
+    for (char *slash = name; (slash = strchr(slash, '/'));) {
+        *slash = '\\';
+    }
+    return index >= 0 ? index : zip_name_locate(package->archive, name, ZIP_FL_NOCASE);
+}
+
 bool lm_package_has(const lm_package *package, const char *part)
 {
-    return zip_name_locate(package->archive, part, ZIP_FL_NOCASE) >= 0;
+    return locate(package, part) >= 0;
 }
 
 static lm_status open_part(zip_file_t **out, const lm_package *package, const char *part,
                            lm_error *error)
 {
-    *out = zip_fopen(package->archive, part, ZIP_FL_NOCASE);
+    zip_int64_t index = locate(package, part);
+    *out = index < 0 ? NULL : zip_fopen_index(package->archive, (zip_uint64_t)index, 0);
     if (*out) {
         return LM_OK;
     }
@@ -177,6 +191,12 @@ const char *lm_xml_attribute(const char **attributes, const char *name)
         }
     }
     return "";
+}
+
+bool lm_xml_flag(const char **attributes, const char *name, bool fallback)
+{
+    const char *value = lm_xml_attribute(attributes, name);
+    return *value ? strcmp(value, "1") == 0 || strcmp(value, "true") == 0 : fallback;
 }
 
 /* Expat may still report a little after it has been stopped. */

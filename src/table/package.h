@@ -41,4 +41,7 @@ void lm_package_close(lm_package *package);
 /* The value of the attribute `name`, whatever its prefix, or "". */
 const char *lm_xml_attribute(const char **attributes, const char *name);
 
+/* The same for an attribute that is true or false. */
+bool lm_xml_flag(const char **attributes, const char *name, bool fallback);
+
 #endif

@@ -26,21 +26,30 @@ static lm_status check_size(const lm_table *table, lm_error *error)
     return LM_OK;
 }
 
+static lm_status add_to_spool(lm_table *table, const char *bytes, size_t size, lm_error *error)
+{
+    errno = ENOSPC; /* which a short write does not set */
+    if (write(table->descriptor, bytes, size) != (ssize_t)size) {
+        return lm_fail_system(error, "write a temporary file in", lm_spool_folder());
+    }
+    table->size += (off_t)size;
+    return check_size(table, error);
+}
+
 static lm_status copy_to_spool(lm_table *table, int input, lm_error *error)
 {
+    const lm_buffer *first = table->options.first_bytes;
     lm_status status = lm_spool_open(&table->descriptor, error);
+    if (status == LM_OK && first) {
+        status = add_to_spool(table, lm_buffer_text(first), first->size, error);
+    }
     while (status == LM_OK) {
         char chunk[COPY_CHUNK];
         ssize_t size = TEMP_FAILURE_RETRY(read(input, chunk, sizeof chunk));
         if (size <= 0) {
             return size == 0 ? LM_OK : lm_fail_system(error, "read", table->name);
         }
-        errno = ENOSPC; /* which a short write does not set */
-        if (write(table->descriptor, chunk, (size_t)size) != size) {
-            return lm_fail_system(error, "write a temporary file in", lm_spool_folder());
-        }
-        table->size += size;
-        status = check_size(table, error);
+        status = add_to_spool(table, chunk, (size_t)size, error);
     }
     return status;
 }
@@ -142,10 +151,24 @@ const char *lm_table_file_name(const lm_table *table)
     return table->name;
 }
 
+const lm_encoding_guess *lm_table_encoding_guess(const lm_table *table)
+{
+    return &table->guess;
+}
+
+const char *lm_table_hidden_sheets(const lm_table *table)
+{
+    return lm_buffer_text(&table->hidden_sheets);
+}
+
 void lm_table_close(lm_table *table)
 {
-    if (table && table->descriptor >= 0) {
+    if (!table) {
+        return;
+    }
+    if (table->descriptor >= 0) {
         close(table->descriptor);
     }
+    lm_buffer_free(&table->hidden_sheets);
     free(table);
 }

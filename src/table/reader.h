@@ -11,7 +11,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "base/error.h"
+#include "base/encoding.h"
 
 enum {
     LM_TABLE_FILE_LIMIT_MIB = 4096,
@@ -20,15 +20,23 @@ enum {
 };
 
 typedef enum lm_cell_kind {
-    LM_CELL_TEXT,   /* every cell of a text file is this */
+    LM_CELL_TEXT,   /* every cell of a text file is this, and a number that shows as a name */
     LM_CELL_NUMBER, /* the text is the stored number, with the leading zeros its format shows */
     LM_CELL_DATE,   /* a number shown as a date or time; the text is the number */
     LM_CELL_ERROR,  /* #N/A and the like, or a formula that was never calculated */
 } lm_cell_kind;
 
+/* What a workbook tells of a cell beside its value. */
+enum {
+    LM_CELL_FORMULA = 1 << 0,
+    LM_CELL_STRUCK = 1 << 1,        /* some or all of its text is struck out */
+    LM_CELL_PARTLY_STRUCK = 1 << 2, /* and some is not */
+};
+
 typedef struct lm_cell {
     const char *text; /* UTF-8 without the spaces around it; "" when empty, never NULL */
     lm_cell_kind kind;
+    unsigned marks;
 } lm_cell;
 
 /* Valid only while it is being visited. */
@@ -40,12 +48,14 @@ typedef struct lm_row {
     size_t sheet_number;  /* from 1 */
     const char *sheet;    /* its name, or NULL for a text file */
     bool dates_from_1904; /* how this workbook counts days; see table/dates.h */
+    bool is_hidden;       /* by hand or by a filter */
 } lm_row;
 
 typedef struct lm_table_options {
     const char *encoding;              /* of a text file, or NULL to detect it */
     const char *const *expected_words; /* see lm_text_stream_expect(); or NULL */
     const char *sheet;                 /* a name or a number, or NULL for all that are not hidden */
+    const lm_buffer *first_bytes;      /* what was read from standard input already; or NULL */
 } lm_table_options;
 
 /* Any status but LM_OK ends the reading, and becomes its result. */
@@ -62,6 +72,19 @@ lm_status lm_table_read(lm_table *table, lm_row_visitor *visit, void *context, l
 
 /* The path, or "standard input". */
 const char *lm_table_file_name(const lm_table *table);
+
+/* What a reading to the end has found out. */
+const lm_encoding_guess *lm_table_encoding_guess(const lm_table *table);
+const char *lm_table_hidden_sheets(const lm_table *table); /* "'Old', 'Notes'"; "" for none */
+
+/* The cell at `place` (from 0), which is empty for a NULL row or a place outside the row. */
+const lm_cell *lm_row_cell(const lm_row *row, int place);
+
+/* The text of its first cell that is not empty. */
+const char *lm_row_first_text(const lm_row *row);
+
+/* Copies all but the sheet's name. The caller frees `copy->cells`. */
+lm_status lm_row_copy(lm_row *copy, const lm_row *row, lm_error *error);
 
 void lm_table_close(lm_table *table);
 

@@ -1,4 +1,5 @@
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "table/source.h"
@@ -6,6 +7,8 @@
 enum {
     LETTERS = 26
 };
+
+static const lm_cell empty_cell = {.text = ""};
 
 /* What is pasted from web pages and typed with Chinese input methods, and looks like nothing. */
 static const char *const wide_spaces[] = {
@@ -45,11 +48,11 @@ static void trim(const char **text, size_t *size)
     }
 }
 
-lm_status lm_row_set(lm_row_builder *builder, size_t column, lm_cell_kind kind, const char *text,
-                     size_t size, lm_error *error)
+lm_status lm_row_set(lm_row_builder *builder, size_t column, lm_cell cell, size_t size,
+                     lm_error *error)
 {
     lm_row *row = &builder->row;
-    trim(&text, &size);
+    trim(&cell.text, &size);
     if (size == 0) {
         return LM_OK;
     }
@@ -62,13 +65,13 @@ lm_status lm_row_set(lm_row_builder *builder, size_t column, lm_cell_kind kind, 
                        builder->file_name, row->number, LM_TABLE_ROW_LIMIT);
     }
     char *copy = builder->text + builder->text_size;
-    memcpy(copy, text, size);
+    memcpy(copy, cell.text, size);
     copy[size] = '\0';
     builder->text_size += size + 1;
     while (row->count <= column) {
-        builder->cells[row->count++] = (lm_cell){"", LM_CELL_TEXT};
+        builder->cells[row->count++] = empty_cell;
     }
-    builder->cells[column] = (lm_cell){copy, kind};
+    builder->cells[column] = (lm_cell){copy, cell.kind, cell.marks};
     return LM_OK;
 }
 
@@ -80,6 +83,42 @@ lm_status lm_row_finish(lm_row_builder *builder, lm_error *error)
     row->count = 0;
     builder->text_size = 0;
     return status;
+}
+
+const lm_cell *lm_row_cell(const lm_row *row, int place)
+{
+    return row && place >= 0 && (size_t)place < row->count ? &row->cells[place] : &empty_cell;
+}
+
+const char *lm_row_first_text(const lm_row *row)
+{
+    const lm_cell *first = row->cells;
+    while (!*first->text) {
+        first++;
+    }
+    return first->text;
+}
+
+lm_status lm_row_copy(lm_row *copy, const lm_row *row, lm_error *error)
+{
+    size_t size = row->count * sizeof(lm_cell);
+    for (size_t i = 0; i < row->count; i++) {
+        size += strlen(row->cells[i].text) + 1;
+    }
+    lm_cell *cells = malloc(size + 1);
+    if (!cells) {
+        return lm_fail_memory(error);
+    }
+    char *text = (char *)(cells + row->count);
+    for (size_t i = 0; i < row->count; i++) {
+        cells[i] = row->cells[i];
+        cells[i].text = text;
+        text = stpcpy(text, row->cells[i].text) + 1;
+    }
+    *copy = *row;
+    copy->cells = cells;
+    copy->sheet = NULL;
+    return LM_OK;
 }
 
 size_t lm_column_of(const char *reference, size_t fallback)

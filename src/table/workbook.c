@@ -21,6 +21,12 @@ static bool ends_with(const char *text, const char *ending)
  */
 static void resolve(char *part, const char *folder, const char *target)
 {
+    char path[LM_WORKBOOK_NAME_SIZE];
+    snprintf(path, sizeof path, "%s", target);
+    for (char *backslash = path; (backslash = strchr(backslash, '\\'));) {
+        *backslash = '/';
+    }
+    target = path;
     size_t kept = *target == '/' ? 0 : strlen(folder);
     target += *target == '/';
     while (strncmp(target, "./", 2) == 0 || strncmp(target, "../", 3) == 0) {
@@ -66,8 +72,9 @@ static lm_status on_workbook_element(void *context, const char *name, const char
     lm_workbook *workbook = context;
     if (strcmp(name, "workbookPr") == 0) {
         /* Excel 2013 adds a second element of this name, which says nothing of dates. */
-        const char *value = lm_xml_attribute(attributes, "date1904");
-        workbook->dates_from_1904 |= strcmp(value, "1") == 0 || strcmp(value, "true") == 0;
+        workbook->dates_from_1904 |= lm_xml_flag(attributes, "date1904", false);
+    } else if (strcmp(name, "calcPr") == 0) {
+        workbook->is_uncalculated = lm_xml_flag(attributes, "fullCalcOnLoad", false);
     }
     if (strcmp(name, "sheet") != 0) {
         return LM_OK;
@@ -153,4 +160,5 @@ void lm_workbook_close(lm_workbook *workbook)
     lm_buffer_free(&workbook->strings);
     lm_buffer_free(&workbook->string_offsets);
     lm_buffer_free(&workbook->styles);
+    lm_dictionary_free(&workbook->formats);
 }

@@ -16,13 +16,42 @@ typedef struct strings_reading {
     lm_string_builder string;
 } strings_reading;
 
-void lm_string_element(lm_string_builder *builder, const char *name, bool opens)
+void lm_string_clear(lm_string_builder *builder)
+{
+    lm_buffer_truncate(&builder->text, 0);
+    *builder = (lm_string_builder){.text = builder->text};
+}
+
+static void note_element(lm_string_builder *builder, const char *name, bool opens)
 {
     if (strcmp(name, "t") == 0 || strcmp(name, "v") == 0) {
         builder->in_text = opens;
     } else if (strcmp(name, "rPh") == 0) {
         builder->in_phonetic = opens;
+    } else if (strcmp(name, "r") == 0) {
+        builder->in_struck_run = false;
     }
+}
+
+void lm_string_start(lm_string_builder *builder, const char *name, const char **attributes)
+{
+    note_element(builder, name, true);
+    if (strcmp(name, "strike") == 0) {
+        builder->in_struck_run = lm_xml_flag(attributes, "val", true);
+    }
+}
+
+void lm_string_end(lm_string_builder *builder, const char *name)
+{
+    note_element(builder, name, false);
+}
+
+unsigned lm_string_marks(const lm_string_builder *builder)
+{
+    if (!builder->has_struck_text) {
+        return 0;
+    }
+    return LM_CELL_STRUCK | (builder->has_other_text ? LM_CELL_PARTLY_STRUCK : 0);
 }
 
 lm_status lm_string_text(lm_string_builder *builder, const lm_package *package, const char *text,
@@ -34,6 +63,8 @@ lm_status lm_string_text(lm_string_builder *builder, const lm_package *package, 
     if (builder->text.size + size > LM_TABLE_ROW_LIMIT) {
         return lm_package_past_limit(package, LM_TABLE_ROW_LIMIT, "bytes in one cell", error);
     }
+    builder->has_struck_text |= builder->in_struck_run;
+    builder->has_other_text |= !builder->in_struck_run;
     lm_buffer_add(&builder->text, text, size);
     return lm_buffer_status(&builder->text, error);
 }
@@ -86,10 +117,9 @@ void lm_string_unescape(lm_string_builder *builder)
 
 static lm_status on_start(void *context, const char *name, const char **attributes, lm_error *error)
 {
-    (void)attributes;
     (void)error;
     strings_reading *reading = context;
-    lm_string_element(&reading->string, name, true);
+    lm_string_start(&reading->string, name, attributes);
     return LM_OK;
 }
 
@@ -105,7 +135,7 @@ static lm_status on_end(void *context, const char *name, lm_error *error)
     lm_workbook *workbook = reading->workbook;
     lm_buffer *text = &reading->string.text;
     if (strcmp(name, "si") != 0) {
-        lm_string_element(&reading->string, name, false);
+        lm_string_end(&reading->string, name);
         return LM_OK;
     }
     if (workbook->strings.size + workbook->string_offsets.size >
@@ -116,8 +146,9 @@ static lm_status on_end(void *context, const char *name, lm_error *error)
     lm_string_unescape(&reading->string);
     uint32_t offset = (uint32_t)workbook->strings.size;
     lm_buffer_add(&workbook->string_offsets, &offset, sizeof offset);
+    lm_buffer_add_char(&workbook->strings, (char)lm_string_marks(&reading->string));
     lm_buffer_add(&workbook->strings, lm_buffer_text(text), text->size + 1);
-    lm_buffer_truncate(text, 0);
+    lm_string_clear(&reading->string);
     return workbook->strings.failed || workbook->string_offsets.failed ? lm_fail_memory(error)
                                                                        : LM_OK;
 }
@@ -132,12 +163,13 @@ lm_status lm_workbook_load_strings(lm_workbook *workbook, lm_error *error)
     return status;
 }
 
-const char *lm_workbook_string(const lm_workbook *workbook, size_t index)
+lm_cell lm_workbook_string(const lm_workbook *workbook, size_t index)
 {
     uint32_t offset;
     if (index >= workbook->string_offsets.size / sizeof offset) {
-        return NULL;
+        return (lm_cell){0};
     }
     memcpy(&offset, workbook->string_offsets.data + index * sizeof offset, sizeof offset);
-    return workbook->strings.data + offset;
+    const char *stored = workbook->strings.data + offset;
+    return (lm_cell){stored + 1, LM_CELL_TEXT, (unsigned char)*stored};
 }

@@ -1,11 +1,11 @@
 /* Rows from the sheets of a workbook. */
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/suggest.h"
 #include "table/merges.h"
+#include "table/number_format.h"
 #include "table/workbook.h"
 
 typedef struct sheet_reading {
@@ -19,6 +19,7 @@ typedef struct sheet_reading {
     size_t style;
     bool has_formula;
     lm_string_builder value;
+    lm_buffer shown; /* the value under its number format */
 } sheet_reading;
 
 static lm_status on_start(void *context, const char *name, const char **attributes, lm_error *error)
@@ -34,16 +35,19 @@ static lm_status on_start(void *context, const char *name, const char **attribut
         memcpy(reading->type, type, length);
         reading->type[length] = '\0';
         reading->has_formula = false;
-        lm_buffer_truncate(&reading->value.text, 0);
+        lm_string_clear(&reading->value);
     } else if (strcmp(name, "row") == 0) {
         lm_row *row = &reading->builder->row;
         size_t number = strtoul(lm_xml_attribute(attributes, "r"), NULL, 10);
         row->number = number > 0 ? number : row->number + 1;
+        const char *height = lm_xml_attribute(attributes, "ht");
+        row->is_hidden = lm_xml_flag(attributes, "hidden", false) ||
+                         (*height && height[strspn(height, "0.")] == '\0');
         reading->next_column = 0;
     } else if (strcmp(name, "f") == 0) {
         reading->has_formula = true;
     } else {
-        lm_string_element(&reading->value, name, true);
+        lm_string_start(&reading->value, name, attributes);
     }
     return LM_OK;
 }
@@ -54,47 +58,57 @@ static lm_status on_text(void *context, const char *text, size_t size, lm_error 
     return lm_string_text(&reading->value, reading->workbook->package, text, size, error);
 }
 
-static lm_status put_cell(sheet_reading *reading, lm_cell_kind kind, const char *text,
-                          lm_error *error)
+/* Fills in the text and the kind of a cell that holds `value`. False if its text is missing. */
+static bool read_value(lm_cell *cell, sheet_reading *reading, lm_cell_style style,
+                       const char *value)
 {
-    return lm_row_set(reading->builder, reading->next_column++, kind, text, strlen(text), error);
-}
-
-static lm_status put_number(sheet_reading *reading, const char *value, lm_error *error)
-{
-    if (!*value && reading->has_formula) {
-        return put_cell(reading, LM_CELL_ERROR, "a formula without its result", error);
+    const lm_workbook *workbook = reading->workbook;
+    const char *type = reading->type;
+    const char *format = lm_dictionary_key(&workbook->formats, style.format);
+    bool is_number = !*type || strcmp(type, "n") == 0;
+    bool lacks_result =
+        workbook->is_uncalculated ? !*value || strcmp(value, "0") == 0 : !*value && is_number;
+    if (reading->has_formula && lacks_result) {
+        *cell = (lm_cell){.text = "a formula without its result", .kind = LM_CELL_ERROR};
+    } else if (is_number && format && !style.is_date) {
+        cell->kind = lm_format_number(&reading->shown, format, value);
+        cell->text = lm_buffer_text(&reading->shown);
+    } else if (is_number) {
+        cell->kind = style.is_date ? LM_CELL_DATE : LM_CELL_NUMBER;
+    } else if (strcmp(type, "e") == 0) {
+        cell->kind = LM_CELL_ERROR;
+    } else if (*value && strcmp(type, "b") == 0) {
+        cell->text = strcmp(value, "0") == 0 ? "FALSE" : "TRUE";
+    } else if (*value && strcmp(type, "s") == 0) {
+        char *end;
+        *cell = lm_workbook_string(workbook, strtoul(value, &end, 10));
+        if (!cell->text || *end) {
+            return false;
+        }
     }
-    lm_number_style style = lm_workbook_style(reading->workbook, reading->style);
-    size_t digits = strspn(value, "0123456789");
-    char padded[UCHAR_MAX + 1];
-    if (digits > 0 && digits < style.digits && value[digits] == '\0') {
-        memset(padded, '0', style.digits - digits);
-        memcpy(padded + style.digits - digits, value, digits + 1);
-        value = padded;
+    if (!is_number && format && cell->kind == LM_CELL_TEXT) {
+        lm_format_text(&reading->shown, format, cell->text);
+        cell->text = lm_buffer_text(&reading->shown);
     }
-    return put_cell(reading, style.is_date ? LM_CELL_DATE : LM_CELL_NUMBER, value, error);
+    return true;
 }
 
 static lm_status end_cell(sheet_reading *reading, lm_error *error)
 {
-    const char *type = reading->type;
     lm_string_unescape(&reading->value);
-    const char *value = lm_buffer_text(&reading->value.text);
-    if (!*type || strcmp(type, "n") == 0) {
-        return put_number(reading, value, error);
+    lm_buffer_truncate(&reading->shown, 0);
+    lm_cell_style style = lm_workbook_style(reading->workbook, reading->style);
+    lm_cell cell = {lm_buffer_text(&reading->value.text), LM_CELL_TEXT,
+                    lm_string_marks(&reading->value)};
+    if (!read_value(&cell, reading, style, cell.text)) {
+        return lm_package_damaged(reading->workbook->package, "a cell's text is missing", error);
     }
-    if (*value && strcmp(type, "s") == 0) {
-        char *end;
-        value = lm_workbook_string(reading->workbook, strtoul(value, &end, 10));
-        if (!value || *end) {
-            return lm_package_damaged(reading->workbook->package, "a cell's text is missing",
-                                      error);
-        }
-    } else if (*value && strcmp(type, "b") == 0) {
-        value = strcmp(value, "0") == 0 ? "FALSE" : "TRUE";
-    }
-    return put_cell(reading, strcmp(type, "e") == 0 ? LM_CELL_ERROR : LM_CELL_TEXT, value, error);
+    cell.marks |= reading->has_formula ? LM_CELL_FORMULA : 0;
+    cell.marks |= style.is_struck ? LM_CELL_STRUCK : 0;
+    lm_status status = lm_buffer_status(&reading->shown, error);
+    return status == LM_OK ? lm_row_set(reading->builder, reading->next_column++, cell,
+                                        strlen(cell.text), error)
+                           : status;
 }
 
 static lm_status on_end(void *context, const char *name, lm_error *error)
@@ -108,7 +122,7 @@ static lm_status on_end(void *context, const char *name, lm_error *error)
             reading->merges ? lm_merges_apply(reading->merges, reading->builder, error) : LM_OK;
         return status == LM_OK ? lm_row_finish(reading->builder, error) : status;
     }
-    lm_string_element(&reading->value, name, false);
+    lm_string_end(&reading->value, name);
     return LM_OK;
 }
 
@@ -127,6 +141,7 @@ static lm_status read_sheet(const lm_workbook *workbook, size_t index, lm_row_bu
     }
     lm_merges_free(reading.merges);
     lm_buffer_free(&reading.value.text);
+    lm_buffer_free(&reading.shown);
     return status;
 }
 
@@ -152,15 +167,19 @@ static lm_status read_named_sheet(const lm_workbook *workbook, const lm_table *t
     return LM_NOT_FOUND;
 }
 
-lm_status lm_xlsx_read(const lm_table *table, lm_row_builder *builder, lm_error *error)
+lm_status lm_xlsx_read(lm_table *table, lm_row_builder *builder, lm_error *error)
 {
     lm_workbook workbook;
+    lm_buffer_truncate(&table->hidden_sheets, 0);
     lm_status status = lm_workbook_open(&workbook, table, error);
     if (status == LM_OK && table->options.sheet) {
         status = read_named_sheet(&workbook, table, builder, error);
     }
     for (size_t i = 0; status == LM_OK && !table->options.sheet && i < workbook.sheet_count; i++) {
-        if (!workbook.sheets[i].hidden) {
+        if (workbook.sheets[i].hidden) {
+            lm_buffer_join(&table->hidden_sheets, ", ", "'");
+            lm_buffer_printf(&table->hidden_sheets, "%s'", workbook.sheets[i].name);
+        } else {
             status = read_sheet(&workbook, i, builder, error);
         }
     }

@@ -1,11 +1,10 @@
 """What `import` stores, and what it refuses. The forms of file are in test_import_files.py."""
-import csv
-import io
 import random
 
 import pytest
 
 from support.program import MONITOR, TV
+from support.sheets import quoted
 
 DAY = "2012-05-18"
 TABLES = "lot batch module container customer counter event movement involvement held".split()
@@ -20,9 +19,7 @@ def customers(number, prefix="CMN0E20AC6TN1NP125I"):
 
 
 def table(*rows):
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    return text.getvalue()
+    return quoted(rows)
 
 
 def modules(numbers, **columns):

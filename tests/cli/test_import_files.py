@@ -1,12 +1,12 @@
 """Files as people save them give the same result as a clean one, or say what is in the way."""
 import datetime
-import io
 
 import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from support.program import MONITOR
+from support.sheets import text, workbook
 
 SERIALS = ["00C200025J10001", "00C200025J10002"]
 CUSTOMER_SERIALS = ["CMN0E20AC6TN1NP125I0001", "CMN0E20AC6TN1NP125I0002"]
@@ -18,23 +18,6 @@ SIMPLIFIED = ["序列号", "客户序列号", "生产日期", "批号", "箱号"
 
 def rows(customer="Acme", date=DAY):
     return [[*serials, date, "L1", "B1", customer] for serials in zip(SERIALS, CUSTOMER_SERIALS)]
-
-
-def text(lines, separator=",", end="\n"):
-    return "".join(separator.join(map(str, line)) + end for line in lines)
-
-
-def workbook(*sheets, prepare=lambda book: None):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for number, lines in enumerate(sheets, 1):
-        sheet = book.create_sheet(f"Page {number}")
-        for line in lines:
-            sheet.append(line)
-    prepare(book)
-    saved = io.BytesIO()
-    book.save(saved)
-    return saved.getvalue()
 
 
 def from_1904(book):

@@ -3,8 +3,8 @@ import re
 
 from support.program import ROOT
 
-ORDER = ["base", "serial", "label", "reader", "printer", "table", "store", "remote", "exchange",
-         "ops", "station", "server", "cli"]
+ORDER = ["base", "serial", "label", "reader", "printer", "table", "list", "store", "remote",
+         "exchange", "ops", "station", "server", "cli"]
 OWNERS = {
     "base": "iconv|sodium", "label": "zint|cairo|pango|fontconfig|glib|zlib",
     "reader": "ZXing|jpeglib|jerror|png|tiff|webp", "table": "csv|zip|expat|xlsxwriter",

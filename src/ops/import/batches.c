@@ -34,7 +34,8 @@ lm_status lm_import_row_model(const lm_model **out, const lm_import *import, lm_
         return LM_OK;
     }
     const char *coded = model_with_code(catalog, text);
-    lm_status status = lm_import_check_cell(row, LM_COLUMN_MODEL, error);
+    row->at_fault = LM_COLUMN_MODEL;
+    lm_status status = lm_list_check_cell(row->cells[LM_COLUMN_MODEL], LM_COLUMN_MODEL, error);
     if (status == LM_OK) {
         status = lm_catalog_model(out, catalog, coded ? coded : text, error);
     }
@@ -112,17 +113,17 @@ static lm_status note_serials(lm_import_batch *batch, lm_import *import, const l
     const lm_serial *other = &decoded[batch->cells[LM_CUSTOMERS]];
     for (const lm_serial *serial = decoded; serial <= own || serial <= other; serial++) {
         for (size_t i = 0; i < serial->warning_count; i++) {
-            lm_import_warn(import, row->origin, serial->warnings[i]);
+            lm_list_warn(import->list, LM_WARNING_OF_VALUE, row->origin, "%s", serial->warnings[i]);
         }
     }
     if (!lm_import_can_be_of(other, batch->date)) {
-        lm_import_warn(import, row->origin,
-                       "the customer serial has another date than the serial, whose date is taken");
+        lm_list_warn(import->list, LM_WARNING_OF_VALUE, row->origin,
+                     "the customer serial has another date than the serial, whose date is taken");
     }
     if (own == other && batch->model->customer_scheme) {
-        lm_import_warn(import, row->origin,
-                       "only one of the module's two serials is given, so the other's counter does "
-                       "not move; a new lot with that date needs --start");
+        lm_list_warn(import->list, LM_WARNING_OF_VALUE, row->origin,
+                     "only one of the module's two serials is given, so the other's counter does "
+                     "not move; a new lot with that date needs --start");
     }
     batch->zbd = lm_serial_is_zbd(own) || lm_serial_is_zbd(other);
     lm_status status = add_prefix(&batch->prefixes[LM_OWN], import, own, error);

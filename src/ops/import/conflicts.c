@@ -156,12 +156,16 @@ static lm_status compare_items(lm_import *import, lm_error *error)
     for (size_t i = 0; i < lm_rows_count(rows); i++) {
         lm_import_item *item = lm_import_item_at(import, (uint32_t)number_in(rows, i, 0));
         item->id = number_in(rows, i, 1);
+        const char *name = lm_import_text(import, item->name);
+        lm_error problem;
         if (lm_rows_text(rows, i, 2)) {
-            lm_error problem;
             read_problem(&problem, rows, i);
-            lm_import_reject(import, item->origin, item->kind, lm_import_text(import, item->name),
-                             &problem);
+        } else if (lm_import_check_spelling(import, item->origin, item->kind, name,
+                                            lm_rows_text(rows, i, 4), "which is stored",
+                                            &problem) == LM_OK) {
+            continue;
         }
+        lm_import_reject(import, item->origin, item->kind, name, &problem);
     }
     lm_rows_free(rows);
     return status;

@@ -131,7 +131,7 @@ lm_status lm_import_date_made(lm_date *date, const lm_serial *serial, const lm_i
 }
 
 lm_status lm_import_date_shipped(char out[LM_DATE_SIZE], const lm_import *import,
-                                 lm_import_row *row, lm_error *error)
+                                 lm_import_row *row, lm_date made, lm_error *error)
 {
     const lm_cell *cell = row->cells[LM_COLUMN_SHIPPED_ON];
     *out = '\0';
@@ -145,8 +145,22 @@ lm_status lm_import_date_shipped(char out[LM_DATE_SIZE], const lm_import *import
     if (status == LM_OK && readings.count > 1) {
         return refuse_open_order(cell->text, &readings, error);
     }
-    if (status == LM_OK) {
-        lm_date_format(readings.dates[0], out);
+    if (status != LM_OK) {
+        return status;
     }
-    return status;
+    char other[LM_DATE_SIZE];
+    long shipped = lm_date_to_days(readings.dates[0]);
+    lm_date_format(readings.dates[0], out);
+    if (shipped < lm_date_to_days(made)) {
+        return lm_fail_hint(error, LM_INVALID, "correct the date, or the year of manufacture",
+                            "the module is shipped on %s, before it was made on %s", out,
+                            lm_date_format(made, other));
+    }
+    if (shipped > lm_date_to_days(import->today)) {
+        return lm_fail_hint(error, LM_INVALID,
+                            "correct the date; a shipment is recorded only once it has left",
+                            "the module is shipped on %s, which is in the future: today is %s", out,
+                            lm_date_format(import->today, other));
+    }
+    return LM_OK;
 }

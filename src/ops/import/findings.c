@@ -1,22 +1,15 @@
-#include <stdio.h>
-#include <string.h>
-
+/* Reporting bad rows. */
 #include "base/json_writer.h"
 #include "ops/import/import.h"
 
 enum {
     /* An option settles all rows that ask for it at once, so a few show the matter. */
-    ROWS_SHOWN_FOR_A_QUESTION = 3,
-    WARNINGS_LIMIT = 50,
+    ROWS_SHOWN_FOR_A_QUESTION = 3
 };
 
-lm_origin_words lm_import_where(const lm_import *import, lm_origin origin)
+lm_list_position lm_import_where(const lm_import *import, lm_origin origin)
 {
-    lm_origin_words words;
-    snprintf(words.text, sizeof words.text, "row %u%s%s", origin.row,
-             origin.sheet ? " of sheet " : "",
-             origin.sheet ? lm_import_text(import, origin.sheet) : "");
-    return words;
+    return lm_list_locate(import->list, origin, LM_COLUMN_IGNORE);
 }
 
 static bool was_asked_enough(lm_import *import, const char *hint)
@@ -29,22 +22,13 @@ static bool was_asked_enough(lm_import *import, const char *hint)
     return ++*times > ROWS_SHOWN_FOR_A_QUESTION;
 }
 
-/* A fault may lie in what the file has no column for, such as the model that a serial implies. */
-static int place_of(const lm_layout *layout, lm_column column)
-{
-    if (column == LM_COLUMN_IGNORE) {
-        return LM_NO_PLACE;
-    }
-    if (layout->places[column] != LM_NO_PLACE || !lm_column_holds_serials(column)) {
-        return layout->places[column];
-    }
-    return layout
-        ->places[column == LM_COLUMN_SERIAL ? LM_COLUMN_CUSTOMER_SERIAL : LM_COLUMN_SERIAL];
-}
-
 void lm_import_reject(lm_import *import, lm_origin origin, lm_column column, const char *input,
                       lm_error *problem)
 {
+    if (origin.row == import->last_rejected.row && origin.table == import->last_rejected.table) {
+        return;
+    }
+    import->last_rejected = origin;
     import->bad_count++;
     if (problem->code == LM_AMBIGUOUS) {
         import->open_count++;
@@ -53,19 +37,12 @@ void lm_import_reject(lm_import *import, lm_origin origin, lm_column column, con
             return;
         }
     }
-    int place = place_of(&import->layout, column);
-    lm_column_letters letters = lm_table_column_letters(place == LM_NO_PLACE ? 0 : (size_t)place);
-    lm_origin_words where = lm_import_where(import, origin);
-    if (place == LM_NO_PLACE) {
-        lm_error_prefix(problem, "%s", where.text);
-    } else {
-        lm_error_prefix(problem, "%s, column %s (%s)", where.text, letters.text,
-                        lm_column_name(column));
-    }
+    lm_list_position position = lm_list_locate(import->list, origin, column);
+    lm_error_prefix(problem, "%s", position.cell);
     lm_buffer members = {0};
     lm_json_write_integer(&members, "row", origin.row);
-    lm_json_write_text(&members, "column", place == LM_NO_PLACE ? NULL : letters.text);
-    lm_json_write_text(&members, "sheet", lm_import_text(import, origin.sheet));
+    lm_json_write_text(&members, "column", *position.letters.text ? position.letters.text : NULL);
+    lm_json_write_text(&members, "sheet", position.sheet);
     lm_call_fail_item(import->call, input, problem, members.failed ? NULL : members.data);
     lm_buffer_free(&members);
 }
@@ -79,21 +56,5 @@ void lm_import_reject_module(lm_import *import, lm_import_module *module, lm_col
         module->is_bad = true;
         lm_import_reject(import, module->origin, column,
                          lm_import_spell(serial, import, module, kind), problem);
-    }
-}
-
-void lm_import_warn(lm_import *import, lm_origin origin, const char *warning)
-{
-    size_t count = json_array_size(import->warnings);
-    for (size_t i = 0; i < count && count <= WARNINGS_LIMIT; i++) {
-        if (strstr(json_string_value(json_array_get(import->warnings, i)), warning)) {
-            return;
-        }
-    }
-    lm_error line;
-    lm_error_set(&line, LM_OK, "%s: %s", lm_import_where(import, origin).text, warning);
-    if (count <= WARNINGS_LIMIT) {
-        const char *text = count < WARNINGS_LIMIT ? line.message : "there are more warnings";
-        json_array_append_new(import->warnings, json_string(text));
     }
 }

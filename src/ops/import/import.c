@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/utf8.h"
+#include "ops/lists.h"
 #include "ops/table.h"
 
 enum {
@@ -20,16 +21,17 @@ static lm_status read_options(lm_import *import, lm_error *error)
     const char *order = lm_call_text(call, "date_order");
     import->id_prefixes[LM_COLUMN_BOX] = lm_call_text(call, "box_prefix");
     import->id_prefixes[LM_COLUMN_PALLET] = lm_call_text(call, "pallet_prefix");
-    lm_status status = lm_headings_load(&import->headings, lm_call_text(call, "columns"), error);
-    if (status == LM_OK && year) {
-        status = lm_import_parse_years(&import->first_year, &import->last_year, year, error);
-    }
+    lm_status status =
+        year ? lm_import_parse_years(&import->first_year, &import->last_year, year, error) : LM_OK;
     if (status == LM_OK && order) {
         status = lm_date_order_parse(&import->date_order, order, error);
     }
     lm_buffer today = {0};
     if (status == LM_OK) {
         status = lm_db_value(call->db, &today, "SELECT current_date", LM_NO_PARAMETERS, error);
+    }
+    if (status == LM_OK) {
+        status = lm_date_parse(&import->today, today.data, error);
     }
     if (status == LM_OK) {
         lm_decode_options options = {.model = lm_call_text(call, "model"), .as_of = today.data};
@@ -39,21 +41,38 @@ static lm_status read_options(lm_import *import, lm_error *error)
     return status;
 }
 
+static lm_status take_entry(void *import, lm_list_entry *entry, lm_error *error)
+{
+    return lm_import_add_entry(import, entry, error);
+}
+
+static lm_status reject_row(void *import, lm_origin origin, lm_column column, const char *input,
+                            lm_error *problem)
+{
+    lm_import_reject(import, origin, column, input, problem);
+    return LM_OK;
+}
+
 static lm_status read_file(lm_import *import, lm_error *error)
 {
-    lm_table_options options = {
-        .encoding = import->call->session->options.encoding,
-        .expected_words = import->headings.words,
-        .sheet = lm_call_text(import->call, "sheet"),
-    };
-    lm_table *table;
-    lm_status status = lm_table_open(&table, lm_call_text(import->call, "file"), &options, error);
-    if (status == LM_OK) {
-        import->file = lm_table_file_name(table);
-        status = lm_import_read(import, table, error);
+    lm_call *call = import->call;
+    bool fills = lm_call_flag(call, "fill_down");
+    bool leaves = lm_call_flag(call, "no_fill_down");
+    if (fills && leaves) {
+        return lm_fail(error, LM_USAGE, "give --fill-down or --no-fill-down, not both");
     }
-    lm_table_close(table);
-    return status;
+    lm_list_options options = lm_list_options_of(call->session, call->arguments);
+    options.purpose = LM_LIST_OF_MODULES;
+    options.decoder = &import->decoder;
+    options.fill = fills ? LM_FILL_DOWN : leaves ? LM_FILL_NOTHING : LM_FILL_ASK;
+    options.take = take_entry;
+    options.reject = reject_row;
+    options.context = import;
+    lm_status status = lm_list_open(&import->list, lm_call_text(call, "file"), &options, error);
+    if (status == LM_OK) {
+        status = lm_list_read(import->list, error);
+    }
+    return status == LM_OK && import->bad_count == 0 ? lm_list_check_blanks(import->list, error) : status;
 }
 
 static lm_status refuse_file(const lm_import *import, lm_error *error)
@@ -61,9 +80,13 @@ static lm_status refuse_file(const lm_import *import, lm_error *error)
     size_t bad = import->bad_count;
     bool all_open = import->open_count == bad;
     lm_status status = all_open ? LM_AMBIGUOUS : LM_INVALID;
-    lm_error_set(error, status, "%s: %zu of %zu rows %s %s, so nothing was imported", import->file,
-                 bad, import->rows, bad == 1 ? "is" : "are", all_open ? "not clear" : "bad");
-    if (import->unshown_count > 0) {
+    lm_error_set(error, status, "%s: %zu of %zu rows %s %s, so nothing was imported",
+                 lm_list_name(import->list), bad, lm_list_rows(import->list),
+                 bad == 1 ? "is" : "are", all_open ? "not clear" : "bad");
+    lm_error blanks;
+    if (lm_list_check_blanks(import->list, &blanks) != LM_OK) {
+        lm_error_hint(error, "%s", blanks.hint);
+    } else if (import->unshown_count > 0) {
         lm_error_hint(error,
                       "%zu of them are not listed, because they need the same as those above",
                       import->unshown_count);
@@ -83,14 +106,18 @@ static json_t *describe(const lm_import *import, const char *file)
             json_array_append_new(lots, json_string(lm_import_text(import, item->name)));
         }
     }
-    return json_pack(
-        "{ss ss sb sI sI sI sI sI sI sI sI so sO sO sO sO}", "kind", "import", "file", file,
-        "dry_run", lm_call_flag(import->call, "dry_run"), "rows", (json_int_t)import->rows, "count",
-        (json_int_t)import->new_count, "unchanged", (json_int_t)(import->rows - import->new_count),
-        "held", (json_int_t)import->held_count, "lots", counts[LM_COLUMN_LOT], "boxes",
-        counts[LM_COLUMN_BOX], "pallets", counts[LM_COLUMN_PALLET], "shipments",
-        counts[LM_COLUMN_SHIPMENT], "lot_ids", lots, "columns", import->columns, "ignored",
-        import->ignored, "sheets", import->sheets, "warnings", import->warnings);
+    json_t *result =
+        json_pack("{ss ss sb sI sI sI sI sI sI sI so}", "kind", "import", "file", file, "dry_run",
+                  lm_call_flag(import->call, "dry_run"), "count", (json_int_t)import->new_count,
+                  "unchanged", (json_int_t)(import->listed_count - import->new_count), "held",
+                  (json_int_t)import->held_count, "lots", counts[LM_COLUMN_LOT], "boxes",
+                  counts[LM_COLUMN_BOX], "pallets", counts[LM_COLUMN_PALLET], "shipments",
+                  counts[LM_COLUMN_SHIPMENT], "lot_ids", lots);
+    if (json_object_update_new(result, lm_list_describe(import->list)) != 0) {
+        json_decref(result);
+        return NULL;
+    }
+    return result;
 }
 
 /* The transaction begins only after the reading, so that a slow file holds up no station. */
@@ -107,9 +134,9 @@ static lm_status check_and_store(lm_import *import, lm_error *error)
         return refuse_file(import, error);
     }
     char file[NAME_MAX + 1];
-    const char *slash = strrchr(import->file, '/');
-    snprintf(file, sizeof file, "%s", slash ? slash + 1 : import->file);
-    lm_utf8_repair(file);
+    const char *slash = strrchr(lm_list_name(import->list), '/');
+    snprintf(file, sizeof file, "%s", slash ? slash + 1 : lm_list_name(import->list));
+    lm_line_repair(file);
     if (status == LM_OK && import->new_count > 0 && !lm_call_flag(call, "dry_run")) {
         status = lm_import_store(import, file, error);
         if (status == LM_OK) {
@@ -121,7 +148,7 @@ static lm_status check_and_store(lm_import *import, lm_error *error)
 
 static void release(lm_import *import)
 {
-    lm_headings_free(&import->headings);
+    lm_list_close(import->list);
     free(import->modules);
     lm_dictionary_free(&import->prefixes);
     lm_dictionary_free(&import->batches);
@@ -129,10 +156,7 @@ static void release(lm_import *import)
     lm_dictionary_free(&import->texts);
     lm_dictionary_free(&import->questions);
     lm_buffer_free(&import->scratch);
-    json_decref(import->warnings);
-    json_decref(import->columns);
-    json_decref(import->ignored);
-    json_decref(import->sheets);
+    lm_buffer_free(&import->name);
 }
 
 static lm_status run_import(lm_call *call, lm_error *error)
@@ -143,10 +167,6 @@ static lm_status run_import(lm_call *call, lm_error *error)
         .batches.entry_size = sizeof(lm_import_batch),
         .items.entry_size = sizeof(lm_import_item),
         .questions.entry_size = sizeof(size_t),
-        .warnings = json_array(),
-        .columns = json_object(),
-        .ignored = json_array(),
-        .sheets = json_array(),
     };
     lm_status status = read_options(&import, error);
     if (status == LM_OK) {
@@ -166,8 +186,9 @@ const lm_operation lm_op_import = {
         "It reads CSV, TSV, xlsx or a plain list. The columns, in any order and under their usual\n"
         "English or Chinese headings, are serial, customer_serial, model, date, year, lot, "
         "factory,\n"
-        "state, held, box, pallet, shipment, customer, ref and shipped_on; only one serial is "
-        "needed.\n"
+        "state, held, box, pallet, shipment, customer, ref, shipped_on and quantity; only one "
+        "serial\n"
+        "is needed. A row may hold several serials, or a range of them.\n"
         "If any row is bad, nothing is imported. A row that is stored already changes nothing.",
     .example = "import history.xlsx --model M230HGE-L20 --year 2012-2015 --dry-run",
     .parameters =
@@ -178,8 +199,9 @@ const lm_operation lm_op_import = {
             {"dry_run", LM_FLAG, 0, NULL, "check everything, and store nothing", 0},
             {"year", LM_TEXT, 0, "YEAR[-YEAR]", "when rows without a date were made", 0},
             {"date_order", LM_TEXT, 0, "ORDER", "dmy, mdy or ymd, for dates like 05/06/12", 0},
-            {"sheet", LM_TEXT, 0, "SHEET", "read only this sheet, by name or number", 0},
-            {"columns", LM_TEXT, 0, "LIST", "what columns hold: 'B=serial,Status=ignore'", 0},
+            LM_LIST_PARAMETERS,
+            {"fill_down", LM_FLAG, 0, NULL, "an empty cell repeats the value above it", 0},
+            {"no_fill_down", LM_FLAG, 0, NULL, "an empty cell is meant to be empty", 0},
             {"box_prefix", LM_TEXT, 0, "TEXT", "put this before each box's ID", 0},
             {"pallet_prefix", LM_TEXT, 0, "TEXT", "put this before each pallet's ID", 0},
             {0},

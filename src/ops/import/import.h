@@ -2,32 +2,16 @@
  * The inside of `import`. The file is read into a compact plan, without any lock. The plan is then
  * checked against itself and the database, and only if no row is bad is it stored.
  *
- *   sheets.c     finds the table in each sheet, with layout.c and columns.c
- *   rows.c       reads a row's serials; batches.c, dating.c and places.c read the rest
- *   tally.c      finds repeated serials and counts what is new
- *   conflicts.c  compares the plan with the database
- *   store.c      writes the plan
- *   findings.c   reports bad rows and gathers warnings
+ *   rows.c       reads the serials of an entry of the list; batches.c, dating.c and places.c read
+ * the rest tally.c      finds repeated serials and counts what is new conflicts.c  compares the
+ * plan with the database store.c      writes the plan findings.c   reports bad rows
  */
 #ifndef LM_OPS_IMPORT_IMPORT_H
 #define LM_OPS_IMPORT_IMPORT_H
 
+#include "list/list.h"
 #include "ops/call.h"
-#include "ops/import/columns.h"
-#include "serial/serial.h"
 #include "table/dates.h"
-
-enum {
-    LM_IMPORT_ROW_LIMIT = 20000000,
-    LM_NO_PLACE = -1,
-};
-
-/* A module's two serials. One that came with only its customer serial has that as both. */
-enum {
-    LM_OWN,
-    LM_CUSTOMERS,
-    LM_SERIAL_KINDS,
-};
 
 typedef enum lm_import_state {
     LM_STATE_ISSUED,
@@ -39,12 +23,10 @@ typedef enum lm_import_state {
 
 /* Below, a uint32_t is the number of an entry in one of the plan's dictionaries, or 0 for none. */
 
-typedef struct lm_origin {
-    uint32_t row;
-    uint32_t sheet; /* its name, in `texts` */
-} lm_origin;
-
-/* There is one of these for each row, so it is kept small: a serial is a prefix and a number. */
+/*
+ * There is one of these for each module, so it is kept small: a serial is a prefix and a number. A
+ * module that came with only its customer serial has that as both.
+ */
 typedef struct lm_import_module {
     long long sequences[LM_SERIAL_KINDS];
     lm_origin origin;
@@ -96,23 +78,17 @@ typedef struct lm_import_item {
     long long id;
 } lm_import_item;
 
-/* Where each kind of column is, from 0, or LM_NO_PLACE. */
-typedef struct lm_layout {
-    int places[LM_COLUMN_COUNT];
-} lm_layout;
-
 typedef struct lm_import {
     lm_call *call;
-    const char *file;
-    lm_headings headings;
+    lm_list *list;
     lm_decoder decoder; /* with the model of --model */
+    lm_date today;      /* at the factory */
     lm_date_order date_order;
     int first_year; /* of --year; 0 without it */
     int last_year;
     const char *id_prefixes[LM_COLUMN_COUNT]; /* of --box-prefix and the like; or NULL */
 
-    lm_layout layout;
-    size_t rows;
+    size_t listed_count; /* of modules, with the bad ones */
     lm_import_module *modules;
     size_t module_count;
     size_t module_capacity;
@@ -121,6 +97,7 @@ typedef struct lm_import {
     lm_dictionary items;    /* of lm_import_item */
     lm_dictionary texts;    /* keys alone */
     lm_buffer scratch;
+    lm_buffer name; /* the cell that is being read */
 
     size_t new_count;
     size_t held_count; /* of the new modules */
@@ -128,15 +105,13 @@ typedef struct lm_import {
     size_t unshown_count;
     size_t open_count;       /* of the bad rows, those that an option would settle */
     lm_dictionary questions; /* from a hint to how many rows have had it, as a size_t */
-    json_t *warnings;
-    json_t *columns; /* from each column's name to its letters */
-    json_t *ignored;
-    json_t *sheets;
+    lm_origin last_rejected;
 } lm_import;
 
-/* The row that is being read. */
+/* The entry of the list that is being read. */
 typedef struct lm_import_row {
-    const lm_cell *cells[LM_COLUMN_COUNT]; /* never NULL */
+    const lm_cell *const *cells; /* for each lm_column */
+    const lm_scheme *const *schemes;
     lm_origin origin;
     bool dates_from_1904;
     lm_column at_fault; /* set before each cell is read, for the report of a failure */
@@ -175,20 +150,15 @@ static inline uint32_t lm_import_pallet_of(const lm_import *import, const lm_imp
     return module->box ? lm_import_item_at(import, module->box)->pallet : 0;
 }
 
-/* sheets.c */
-
-lm_status lm_import_read(lm_import *import, lm_table *table, lm_error *error);
-
 /* rows.c */
 
-/* Adds the row's module to the plan, or reports the row. It fails only if reading cannot go on. */
-lm_status lm_import_add_row(lm_import *import, lm_import_row *row, lm_error *error);
+/* Adds the entry's module to the plan, or reports its row. It fails only if reading cannot go on.
+ */
+lm_status lm_import_add_entry(lm_import *import, const lm_list_entry *entry, lm_error *error);
 
-/* Whether `text` is a serial in some scheme. */
-bool lm_import_is_serial(const lm_import *import, const char *text);
-
-/* Refuses a cell that is not one line of text, or that a spreadsheet has made a number or date. */
-lm_status lm_import_check_cell(lm_import_row *row, lm_column column, lm_error *error);
+/* Puts `prefix`, which may be NULL, and a cell in `out`, if that is fit to be stored as a name. */
+lm_status lm_import_clean_cell(lm_buffer *out, const char *prefix, lm_import_row *row,
+                               lm_column column, lm_error *error);
 
 /* Spells one of the module's serials into `out`. NULL when it has no such serial. */
 const char *lm_import_spell(char out[LM_SERIAL_SIZE], const lm_import *import,
@@ -215,9 +185,9 @@ lm_status lm_import_date_made(lm_date *date, const lm_serial *serial, const lm_i
                               lm_import_row *row, const lm_date_readings *readings,
                               lm_error *error);
 
-/* "" when the row has none. */
+/* "" when the row has none. It must lie between the day `made` and today. */
 lm_status lm_import_date_shipped(char out[LM_DATE_SIZE], const lm_import *import,
-                                 lm_import_row *row, lm_error *error);
+                                 lm_import_row *row, lm_date made, lm_error *error);
 
 /* places.c */
 
@@ -229,6 +199,11 @@ lm_status lm_import_find_lot(uint32_t *number, lm_import *import, lm_import_row 
 /* Fills in the state, hold, box and shipment of a module whose batch is known. */
 lm_status lm_import_place(lm_import_module *module, lm_import *import, lm_import_row *row,
                           lm_error *error);
+
+/* Refuses `name`, or warns, if it is spelt unlike `known`, which has its key and is `where`. */
+lm_status lm_import_check_spelling(lm_import *import, lm_origin origin, lm_column kind,
+                                   const char *name, const char *known, const char *where,
+                                   lm_error *error);
 
 /* The key under which an item is stored; NULL for 0, or for one that has no name yet. */
 const char *lm_import_item_key(const lm_import *import, uint32_t number);
@@ -253,22 +228,15 @@ lm_status lm_import_store(lm_import *import, const char *file, lm_error *error);
 
 /* findings.c */
 
-typedef struct lm_origin_words {
-    char text[160];
-} lm_origin_words;
+/* "row 5", or "row 5 of sheet May", in the member `row`. */
+lm_list_position lm_import_where(const lm_import *import, lm_origin origin);
 
-/* "row 5", or "row 5 of sheet May". */
-lm_origin_words lm_import_where(const lm_import *import, lm_origin origin);
-
-/* Reports a bad row. `column` is LM_COLUMN_IGNORE when no one cell is at fault. */
+/* Reports a bad row, once for all its modules. `column` is as for lm_list_locate(). */
 void lm_import_reject(lm_import *import, lm_origin origin, lm_column column, const char *input,
                       lm_error *problem);
 
 /* The same for a module of the plan, unless it has been reported already. */
 void lm_import_reject_module(lm_import *import, lm_import_module *module, lm_column column,
                              lm_error *problem);
-
-/* Adds a warning to the result, once however many rows give cause for it. */
-void lm_import_warn(lm_import *import, lm_origin origin, const char *warning);
 
 #endif

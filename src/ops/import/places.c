@@ -6,6 +6,7 @@
 #include "base/suggest.h"
 #include "ops/import/import.h"
 #include "ops/names.h"
+#include "ops/spelling.h"
 
 enum {
     SPELLINGS_LIMIT = 8,
@@ -83,20 +84,36 @@ static lm_status add_named(uint32_t *number, lm_import *import, const char *name
     return status == LM_OK ? lm_dictionary_add(number, &import->items, key, item, error) : status;
 }
 
+lm_status lm_import_check_spelling(lm_import *import, lm_origin origin, lm_column kind,
+                                   const char *name, const char *known, const char *where,
+                                   lm_error *error)
+{
+    lm_likeness likeness = strcmp(name, known) ? lm_spelling_compare(name, known) : LM_SPELT_ALIKE;
+    if (likeness == LM_SPELT_LOOSELY) {
+        lm_list_warn(import->list, LM_WARNING_OF_VALUE, origin, "%s %s was taken for %s, %s",
+                     lm_column_name(kind), name, known, where);
+    }
+    if (likeness <= LM_SPELT_LOOSELY) {
+        return LM_OK;
+    }
+    return lm_fail_hint(error, LM_REFUSED,
+                        "if they are two, write one with another sign, such as / or a dot; if they "
+                        "are one, write them alike",
+                        "%s %s would be one with %s, %s, since spaces and hyphens do not count in "
+                        "an ID",
+                        lm_column_name(kind), name, known, where);
+}
+
 /* Finds the item that the row names in the column of `wanted`, or adds it as `wanted`. */
 static lm_status find_item(uint32_t *number, lm_import *import, lm_import_row *row,
                            lm_import_item *wanted, lm_error *error)
 {
-    lm_status status = lm_import_check_cell(row, wanted->kind, error);
+    const char *prefix = import->id_prefixes[wanted->kind];
+    lm_status status = lm_import_clean_cell(&import->name, prefix, row, wanted->kind, error);
     if (status != LM_OK) {
         return status;
     }
-    const char *name = row->cells[wanted->kind]->text;
-    char prefixed[LM_ID_SIZE];
-    if (import->id_prefixes[wanted->kind]) {
-        snprintf(prefixed, sizeof prefixed, "%s%s", import->id_prefixes[wanted->kind], name);
-        name = prefixed;
-    }
+    const char *name = import->name.data;
     char key[LM_ID_SIZE];
     wanted->origin = row->origin;
     *number = lm_fold_scan(key, name, NULL) == LM_OK ? lm_dictionary_find(&import->items, key) : 0;
@@ -109,9 +126,15 @@ static lm_status find_item(uint32_t *number, lm_import *import, lm_import_row *r
                             "an ID stands for one thing only; --box-prefix and --pallet-prefix "
                             "put something before those of the file",
                             "%s is the ID of a %s in %s", name, lm_column_name(known->kind),
-                            lm_import_where(import, known->origin).text);
+                            lm_import_where(import, known->origin).row);
     }
-    return LM_OK;
+    if (strcmp(name, lm_import_text(import, known->name)) == 0) {
+        return LM_OK;
+    }
+    char where[sizeof "which is in " + sizeof(lm_list_position)];
+    snprintf(where, sizeof where, "which is in %s", lm_import_where(import, known->origin).row);
+    return lm_import_check_spelling(import, row->origin, known->kind, name,
+                                    lm_import_text(import, known->name), where, error);
 }
 
 /* "box B1 has pallet P2 here, and P1 in row 4". NULL is none. */
@@ -121,7 +144,7 @@ static lm_status disagree(const lm_import *import, const lm_import_item *known, 
     return lm_fail(error, LM_REFUSED, "%s %s has %s %s here, and %s in %s",
                    lm_column_name(known->kind), lm_import_text(import, known->name),
                    here ? what : "no", here ? here : what, there ? there : "none",
-                   lm_import_where(import, known->origin).text);
+                   lm_import_where(import, known->origin).row);
 }
 
 /* A shipment without an ID goes by its customer. */
@@ -204,25 +227,30 @@ static lm_status read_text(uint32_t *number, lm_import *import, lm_import_row *r
                            lm_column column, lm_error *error)
 {
     static const char no_break_space[] = "\u00A0";
-    lm_buffer *text = &import->scratch;
-    lm_buffer_truncate(text, 0);
-    for (const char *at = row->cells[column]->text; *at; at++) {
+    lm_status status = lm_import_clean_cell(&import->name, NULL, row, column, error);
+    if (status != LM_OK) {
+        return status;
+    }
+    char *end = import->name.data;
+    for (const char *at = end; *at; at++) {
         bool is_no_break = strncmp(at, no_break_space, strlen(no_break_space)) == 0;
         if (*at != ' ' && !is_no_break) {
-            lm_buffer_add_char(text, *at);
-        } else if (text->size > 0 && text->data[text->size - 1] != ' ') {
-            lm_buffer_add_char(text, ' ');
+            *end++ = *at;
+        } else if (end > import->name.data && end[-1] != ' ') {
+            *end++ = ' ';
         }
         at += is_no_break;
     }
-    lm_status status =
-        text->failed ? lm_fail_memory(error) : lm_import_check_cell(row, column, error);
-    return status == LM_OK ? add_text(number, import, lm_buffer_text(text), error) : status;
+    *end = '\0';
+    if (column == LM_COLUMN_CUSTOMER && end == import->name.data) {
+        return lm_fail(error, LM_INVALID, "the cell has only characters that cannot be seen");
+    }
+    return add_text(number, import, import->name.data, error);
 }
 
 /* Rows with no shipment ID share a shipment if they share the customer, reference and date. */
 static lm_status find_shipment(uint32_t *number, lm_import *import, lm_import_row *row,
-                               lm_error *error)
+                               lm_date made, lm_error *error)
 {
     lm_import_item shipment = {.kind = LM_COLUMN_SHIPMENT, .origin = row->origin};
     char date[LM_DATE_SIZE];
@@ -231,7 +259,7 @@ static lm_status find_shipment(uint32_t *number, lm_import *import, lm_import_ro
         status = read_text(&shipment.reference, import, row, LM_COLUMN_REF, error);
     }
     if (status == LM_OK) {
-        status = lm_import_date_shipped(date, import, row, error);
+        status = lm_import_date_shipped(date, import, row, made, error);
     }
     if (status == LM_OK) {
         status = add_text(&shipment.shipped_on, import, date, error);
@@ -253,20 +281,20 @@ static lm_status find_shipment(uint32_t *number, lm_import *import, lm_import_ro
 }
 
 /* An empty cell is one row's fault. A missing column is a question about the whole file. */
-static lm_status lack_of(const lm_layout *layout, lm_column column)
+static lm_status lack_of(const lm_list *list, const lm_import_row *row, lm_column column)
 {
-    return layout->places[column] == LM_NO_PLACE ? LM_AMBIGUOUS : LM_INVALID;
+    return lm_list_has_column(list, row->origin, column) ? LM_INVALID : LM_AMBIGUOUS;
 }
 
 /* Checks that the cells that are filled make sense together, and with the state if it is given. */
-static lm_status read_state(lm_import_module *module, const lm_layout *layout, lm_import_row *row,
+static lm_status read_state(lm_import_module *module, const lm_list *list, lm_import_row *row,
                             lm_error *error)
 {
     bool has_box = *row->cells[LM_COLUMN_BOX]->text;
     bool has_customer = *row->cells[LM_COLUMN_CUSTOMER]->text;
     if (*row->cells[LM_COLUMN_PALLET]->text && !has_box) {
         row->at_fault = LM_COLUMN_PALLET;
-        return lm_fail_hint(error, lack_of(layout, LM_COLUMN_BOX),
+        return lm_fail_hint(error, lack_of(list, row, LM_COLUMN_BOX),
                             "name its box, or give --columns HEADING=ignore",
                             "the module is on a pallet but in no box");
     }
@@ -281,7 +309,7 @@ static lm_status read_state(lm_import_module *module, const lm_layout *layout, l
     if (!has_customer && (state == LM_STATE_SHIPPED || *row->cells[LM_COLUMN_SHIPMENT]->text ||
                           *row->cells[LM_COLUMN_SHIPPED_ON]->text)) {
         row->at_fault = LM_COLUMN_CUSTOMER;
-        return lm_fail_hint(error, lack_of(layout, LM_COLUMN_CUSTOMER),
+        return lm_fail_hint(error, lack_of(list, row, LM_COLUMN_CUSTOMER),
                             "name the customer; for goods that you received, leave the shipment's "
                             "columns out with --columns HEADING=ignore",
                             "the module is shipped, but to no customer");
@@ -301,16 +329,16 @@ static lm_status read_state(lm_import_module *module, const lm_layout *layout, l
 lm_status lm_import_place(lm_import_module *module, lm_import *import, lm_import_row *row,
                           lm_error *error)
 {
-    lm_status status = read_state(module, &import->layout, row, error);
+    const lm_import_batch *batch = lm_import_batch_at(import, module->batch);
+    lm_status status = read_state(module, import->list, row, error);
     if (status == LM_OK && *row->cells[LM_COLUMN_HELD]->text) {
         size_t answer;
         status = read_word(&answer, row, LM_COLUMN_HELD, answers, LM_COUNT(answers), error);
         module->held = answer == true;
     }
     if (status == LM_OK && module->state == LM_STATE_SHIPPED) {
-        status = find_shipment(&module->shipment, import, row, error);
+        status = find_shipment(&module->shipment, import, row, batch->date, error);
     }
-    const lm_import_batch *batch = lm_import_batch_at(import, module->batch);
     lm_import_item pallet = {.kind = LM_COLUMN_PALLET, .shipment = module->shipment};
     lm_import_item box = {.kind = LM_COLUMN_BOX,
                           .model = batch->model,

@@ -1,93 +1,33 @@
-/* One row to one module of the plan. */
-#include <ctype.h>
+/* One entry of the list to one module of the plan. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "ops/import/import.h"
 #include "ops/names.h"
-#include "serial/misfit.h"
 
 enum {
-    EXCEL_DIGITS = 15, /* of a longer number, Excel keeps only so many */
     FIRST_CAPACITY = 1024,
+    PROGRESS_MODULES = 1 << 14,
 };
 
 static const char decimal_digits[] = "0123456789";
-static const char retype_hint[] =
-    "format the column as Text and enter it again from the original; the number cannot be undone";
 
-bool lm_import_is_serial(const lm_import *import, const char *text)
+lm_status lm_import_clean_cell(lm_buffer *out, const char *prefix, lm_import_row *row,
+                               lm_column column, lm_error *error)
 {
-    lm_decoder any_model = import->decoder;
-    any_model.model = NULL;
-    lm_serial serial;
-    lm_status status = lm_decoder_read(&any_model, text, &serial, NULL);
-    return status == LM_OK || status == LM_AMBIGUOUS;
-}
-
-/* 1.9E+82 or 1,23457E+14: how a spreadsheet saves 19E81, or a long number. */
-static bool is_scientific(const char *text)
-{
-    if (!isdigit((unsigned char)*text++)) {
-        return false;
-    }
-    if (*text == '.' || *text == ',') {
-        text += 1 + strspn(text + 1, decimal_digits);
-    }
-    return (*text == 'E' || *text == 'e') && text[1] == '+' && text[2] &&
-           text[2 + strspn(text + 2, decimal_digits)] == '\0';
-}
-
-static lm_status refuse_mangled(const lm_cell *cell, lm_column column, lm_error *error)
-{
-    return lm_fail_hint(error, LM_INVALID, retype_hint,
-                        "a spreadsheet has turned this %s into %s %.60s", lm_column_name(column),
-                        cell->kind == LM_CELL_DATE ? "a date, day number" : "the number",
-                        cell->text);
-}
-
-lm_status lm_import_check_cell(lm_import_row *row, lm_column column, lm_error *error)
-{
-    const lm_cell *cell = row->cells[column];
     row->at_fault = column;
-    if (cell->kind == LM_CELL_ERROR || strcmp(cell->text, "#N/A") == 0 ||
-        (*cell->text == '#' && cell->text[strlen(cell->text) - 1] == '!')) {
-        return lm_fail_hint(error, LM_INVALID, "repair the formula, and save the file again",
-                            "the cell holds %.60s", cell->text);
+    lm_buffer_truncate(out, 0);
+    lm_buffer_add_text(out, prefix ? prefix : "");
+    lm_buffer_add_text(out, row->cells[column]->text);
+    lm_status status = lm_list_check_cell(row->cells[column], column, error);
+    if (status != LM_OK || (status = lm_buffer_status(out, error)) != LM_OK) {
+        return status;
     }
-    /* A serial is never safe as a number: without a leading zero it may be another valid one. */
-    bool lost_digits = cell->kind == LM_CELL_NUMBER &&
-                       (lm_column_holds_serials(column) || strpbrk(cell->text, "Ee") ||
-                        strlen(cell->text) > EXCEL_DIGITS);
-    if (lost_digits || cell->kind == LM_CELL_DATE || is_scientific(cell->text)) {
-        return refuse_mangled(cell, column, error);
-    }
-    if (lm_column_holds_serials(column)) {
-        return LM_OK;
-    }
-    lm_status status = lm_line_check(cell->text, strlen(cell->text), error);
+    status = lm_text_clean(out->data, error);
     if (status != LM_OK) {
         lm_error_set(error, status, "the cell %s", error->message);
     }
     return status;
-}
-
-/* The one scheme in which `text` is well-formed, or NULL. */
-static const lm_scheme *only_scheme(const lm_catalog *catalog, const char *text)
-{
-    const lm_scheme *found = NULL;
-    size_t length = strlen(text);
-    for (size_t i = 0; i < catalog->scheme_count; i++) {
-        const lm_scheme *scheme = &catalog->schemes[i];
-        if ((length == scheme->length || length == scheme->short_length) &&
-            lm_misfit_count(scheme, text) == 0) {
-            if (found) {
-                return NULL;
-            }
-            found = scheme;
-        }
-    }
-    return found;
 }
 
 /* Lets the decoder choose the scheme, or say what is wrong. */
@@ -118,38 +58,18 @@ static lm_status read_serial(lm_row_serial *serial, const lm_import *import, lm_
 {
     const char *text = row->cells[column]->text;
     serial->column = column;
-    lm_status status = lm_import_check_cell(row, column, error);
-    if (status == LM_OK) {
-        /* People type an apostrophe first, to keep a spreadsheet from making it a number. */
-        status = lm_fold_scan(serial->text, text + (*text == '\''), error);
-    }
-    if (status != LM_OK) {
-        return status;
-    }
-    serial->scheme = only_scheme(import->call->catalog, serial->text);
-    if (!serial->scheme) {
+    serial->scheme = row->schemes[column];
+    row->at_fault = column;
+    lm_status status = LM_OK;
+    if (serial->scheme) {
+        memcpy(serial->text, text, strlen(text) + 1);
+    } else if ((status = lm_fold_scan(serial->text, text + (*text == '\''), error)) == LM_OK) {
         status = decode_scheme(serial, import, row, error);
     }
     if (status == LM_OK) {
         serial->sequence = lm_number_read(&serial->scheme->numbers[LM_SEQUENCE], serial->text);
     }
     return status;
-}
-
-/* What people put in a cell to say that there is nothing. */
-static void clear_placeholders(lm_import_row *row)
-{
-    static const lm_cell empty = {"", LM_CELL_TEXT};
-    static const char *const placeholders[] = {"-", "--", "—", "–", "/", "n/a", "null", "無", "无"};
-    for (lm_column column = 0; column < LM_COLUMN_COUNT; column++) {
-        const char *text = row->cells[column]->text;
-        bool is_short = *text && strnlen(text, sizeof "null") < sizeof "null";
-        for (size_t i = 0; is_short && i < LM_COUNT(placeholders); i++) {
-            if (strcasecmp(text, placeholders[i]) == 0) {
-                row->cells[column] = &empty;
-            }
-        }
-    }
 }
 
 static lm_status read_module(lm_import_module *module, lm_import *import, lm_import_row *row,
@@ -199,13 +119,19 @@ static lm_status make_room(lm_import *import, lm_error *error)
     return LM_OK;
 }
 
-lm_status lm_import_add_row(lm_import *import, lm_import_row *row, lm_error *error)
+lm_status lm_import_add_entry(lm_import *import, const lm_list_entry *entry, lm_error *error)
 {
+    lm_import_row *row = &(lm_import_row){.cells = entry->cells,
+                                          .schemes = entry->schemes,
+                                          .origin = entry->origin,
+                                          .dates_from_1904 = entry->dates_from_1904};
+    if (++import->listed_count % PROGRESS_MODULES == 0) {
+        lm_call_progress(import->call, "Reading modules", import->listed_count, 0);
+    }
     lm_status status = make_room(import, error);
     if (status != LM_OK) {
         return status;
     }
-    clear_placeholders(row);
     lm_import_module *module = &import->modules[import->module_count];
     *module = (lm_import_module){.origin = row->origin};
     status = read_module(module, import, row, error);

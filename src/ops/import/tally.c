@@ -31,7 +31,7 @@ static int compare_modules(const void *one, const void *other, void *order)
     const lm_import_module *a = one;
     const lm_import_module *b = other;
     int result = compare_serials(order, a, b);
-    result = result ? result : compare(a->origin.sheet, b->origin.sheet);
+    result = result ? result : compare(a->origin.table, b->origin.table);
     return result ? result : compare(a->origin.row, b->origin.row);
 }
 
@@ -55,7 +55,7 @@ static void find_repeats(lm_import *import, int kind)
             lm_error problem;
             lm_error_set(&problem, LM_REFUSED, "%s is a duplicate: it is in %s too",
                          lm_import_spell(serial, import, &modules[i], kind),
-                         lm_import_where(import, modules[first].origin).text);
+                         lm_import_where(import, modules[first].origin).row);
             lm_error_hint(&problem, "check both rows against the labels, and keep one");
             /* A module with only a customer serial has that as both. */
             const uint32_t *prefixes = lm_import_batch_at(import, modules[i].batch)->prefixes;

@@ -6,8 +6,7 @@ static void assert_readings(const char *text, lm_date_order order, bool from_190
                             const char *expected)
 {
     lm_date_readings readings;
-    lm_status status =
-        lm_cell_dates(&readings, &(lm_cell){text, LM_CELL_TEXT}, order, from_1904, NULL);
+    lm_status status = lm_cell_dates(&readings, &(lm_cell){.text = text}, order, from_1904, NULL);
     lm_buffer found = {0};
     for (size_t i = 0; i < readings.count; i++) {
         char day[LM_DATE_SIZE];

@@ -1,6 +1,6 @@
-/* What a column of an imported file can hold, and the headings under which people put it. */
-#ifndef LM_OPS_IMPORT_COLUMNS_H
-#define LM_OPS_IMPORT_COLUMNS_H
+/* What a column of a list can hold, and the headings under which people put it. */
+#ifndef LM_LIST_HEADINGS_H
+#define LM_LIST_HEADINGS_H
 
 #include "base/dictionary.h"
 
@@ -20,6 +20,7 @@ typedef enum lm_column {
     LM_COLUMN_CUSTOMER,
     LM_COLUMN_REF,
     LM_COLUMN_SHIPPED_ON,
+    LM_COLUMN_QUANTITY,
     LM_COLUMN_COUNT,
     LM_COLUMN_IGNORE = LM_COLUMN_COUNT,
 } lm_column;
@@ -27,14 +28,22 @@ typedef enum lm_column {
 /* Of two headings for the same thing, the firmer wins. */
 typedef enum lm_firmness {
     LM_HEADING_UNKNOWN,
-    LM_HEADING_VAGUE, /* "ID" or "Date", which may be something else */
+    LM_HEADING_PARTIAL, /* "Defect S/N" or "箱數 CTN": only a part of it is known */
+    LM_HEADING_VAGUE,   /* "ID" or "Date", which may be something else */
     LM_HEADING_CLEAR,
     LM_HEADING_CHOSEN, /* with --columns */
 } lm_firmness;
 
+typedef enum lm_range_end {
+    LM_NO_END,
+    LM_RANGE_FROM,
+    LM_RANGE_TO,
+} lm_range_end;
+
 typedef struct lm_heading {
     lm_column column;
     lm_firmness firmness;
+    lm_range_end end; /* "From" alone has LM_COLUMN_IGNORE */
 } lm_heading;
 
 typedef struct lm_headings {
@@ -55,6 +64,9 @@ bool lm_column_holds_serials(lm_column column);
 lm_status lm_headings_load(lm_headings *headings, const char *choices, lm_error *error);
 
 lm_heading lm_heading_find(const lm_headings *headings, const char *text);
+
+/* Whether two headings differ in nothing but their numbers, as "S/N 1" and "S/N 2" do. */
+bool lm_headings_are_alike(const char *one, const char *other);
 
 /* The number in `chosen` of a heading or a column's letters, or 0. */
 uint32_t lm_heading_choice(const lm_headings *headings, const char *text);

@@ -1,0 +1,1 @@
+lotmark_folder(list)

@@ -1,0 +1,252 @@
+/* The IDs in the cells of one row. */
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "list/profile.h"
+#include "list/scans.h"
+#include "list/state.h"
+#include "list/words.h"
+#include "serial/carton.h"
+#include "serial/scan_text.h"
+
+enum {
+    EXCEL_DIGITS = 15 /* of a longer number, Excel keeps only so many */
+};
+
+static const char decimal_digits[] = "0123456789";
+
+/* 1.9E+82 or 1,23457E+14: how a spreadsheet saves 19E81, or a long number. */
+static bool is_scientific(const char *text)
+{
+    if (!isdigit((unsigned char)*text++)) {
+        return false;
+    }
+    if (*text == '.' || *text == ',') {
+        text += 1 + strspn(text + 1, decimal_digits);
+    }
+    return (*text == 'E' || *text == 'e') && text[1] == '+' && text[2] &&
+           text[2 + strspn(text + 2, decimal_digits)] == '\0';
+}
+
+lm_status lm_list_check_cell(const lm_cell *cell, lm_column column, lm_error *error)
+{
+    if (cell->kind == LM_CELL_ERROR || strcmp(cell->text, "#N/A") == 0 ||
+        (*cell->text == '#' && cell->text[strlen(cell->text) - 1] == '!')) {
+        return lm_fail_hint(error, LM_INVALID,
+                            "open the file in a spreadsheet, repair the cell if it still shows "
+                            "that, and save it again",
+                            "the cell holds %.100s", cell->text);
+    }
+    /* A serial is never safe as a number: without a leading zero it may be another valid one. */
+    bool lost_digits = cell->kind == LM_CELL_NUMBER &&
+                       ((lm_column_holds_serials(column) && !lm_is_small_number(cell->text)) ||
+                        strpbrk(cell->text, "Ee") || strlen(cell->text) > EXCEL_DIGITS);
+    if (lost_digits || cell->kind == LM_CELL_DATE || is_scientific(cell->text)) {
+        return lm_fail_hint(
+            error, LM_INVALID,
+            "format the column as Text and enter it again from the original; the "
+            "number cannot be undone",
+            "a spreadsheet has turned this %s into %s %.60s", lm_column_name(column),
+            cell->kind == LM_CELL_DATE ? "a date, day number" : "the number", cell->text);
+    }
+    return LM_OK;
+}
+
+static lm_list_item *items_of(const lm_list *list, size_t *count)
+{
+    *count = list->items.size / sizeof(lm_list_item);
+    return (lm_list_item *)(void *)list->items.data;
+}
+
+/* Leaves the ranges of `text` in `list->ranges`. */
+static lm_status parse(lm_list *list, const char *text, lm_error *error)
+{
+    lm_buffer_truncate(&list->ranges, 0);
+    return lm_serials_parse(&list->ranges, list->options.decoder, text, error);
+}
+
+static void add_ranges(lm_list *list, size_t place)
+{
+    for (size_t at = 0; at < list->ranges.size; at += sizeof(lm_serial_range)) {
+        lm_list_item item = {.place = place};
+        memcpy(&item.range, list->ranges.data + at, sizeof item.range);
+        lm_buffer_add(&list->items, &item, sizeof item);
+    }
+}
+
+/* Takes the parts of a cell that is not all serials. Each is a serial, or is taken as it is. */
+static lm_status add_parts(lm_list *list, const char *text, size_t place, lm_error *error)
+{
+    size_t at = list->texts.size;
+    lm_buffer_add(&list->texts, text, strlen(text) + 1);
+    lm_status status = lm_buffer_status(&list->texts, error);
+    for (char *rest = list->texts.data + at; status == LM_OK && rest;) {
+        const char *part = lm_take_scan(&rest);
+        status = *part ? parse(list, part, error) : LM_NOT_FOUND;
+        if (status == LM_OK) {
+            add_ranges(list, place);
+        } else if (status == LM_NOT_FOUND || lm_carton_is_payload(part)) {
+            lm_list_item item = {.range.count = 1, .text = part - list->texts.data, .place = place};
+            lm_buffer_add(&list->items, &item, *part ? sizeof item : 0);
+            status = LM_OK;
+        }
+    }
+    return status;
+}
+
+/* The item that the cell at `place` ends: the last one before it of the same kind. */
+static lm_list_item *range_start(const lm_list *list, size_t place)
+{
+    const lm_layout_column *end = lm_layout_at(&list->layout, place);
+    size_t count;
+    lm_list_item *items = items_of(list, &count);
+    while (count-- > 0) {
+        const lm_layout_column *start = lm_layout_at(&list->layout, items[count].place);
+        if (start->heading.column == end->heading.column && start->block == end->block) {
+            bool is_alone = count == 0 || items[count - 1].place != items[count].place;
+            return is_alone && items[count].range.count == 1 && !items[count].has_end
+                       ? &items[count]
+                       : NULL;
+        }
+    }
+    return NULL;
+}
+
+static lm_status end_range(lm_list *list, const char *text, size_t place, lm_error *error)
+{
+    lm_list_item *start = range_start(list, place);
+    if (!start) {
+        return lm_fail_hint(error, LM_INVALID, "give each range one first and one last serial",
+                            "the range to %.60s has no clear start", text);
+    }
+    start->has_end = true;
+    if (start->range.scheme) {
+        return lm_range_end_at(&start->range, list->options.decoder, text, error);
+    }
+    if (list->layout.has_serials) {
+        return LM_OK; /* its start is no serial, and will be told so */
+    }
+    char first[LM_ID_SIZE];
+    snprintf(first, sizeof first, "%s", list->texts.data + start->text);
+    start->text = list->texts.size;
+    lm_buffer_printf(&list->texts, "%s..%s", first, text);
+    lm_buffer_add_char(&list->texts, '\0');
+    return lm_buffer_status(&list->texts, error);
+}
+
+static lm_status read_cell(lm_list *list, const lm_row *row, size_t place, lm_error *error)
+{
+    const lm_layout_column *column = lm_layout_at(&list->layout, place);
+    const lm_cell *cell = &row->cells[place];
+    lm_status status = parse(list, cell->text, error);
+    if (status == LM_NOT_FOUND && !column->takes_any_text &&
+        !lm_resembles_serial(list->options.decoder->catalog, cell->text) &&
+        !(lm_looks_like_id(cell->text) && !lm_row_has_serial(list->options.decoder, row))) {
+        return LM_OK;
+    }
+    bool is_serials = status == LM_OK;
+    if (!is_serials || cell->kind != LM_CELL_TEXT) {
+        status = lm_list_check_cell(cell, column->heading.column, error);
+    }
+    if (status != LM_OK || column->heading.end == LM_RANGE_TO) {
+        return status == LM_OK ? end_range(list, cell->text, place, error) : status;
+    }
+    if (is_serials) {
+        add_ranges(list, place);
+        return LM_OK;
+    }
+    return add_parts(list, cell->text, place, error);
+}
+
+lm_status lm_list_read_items(lm_list *list, const lm_row *row, lm_row_fault *fault)
+{
+    lm_buffer_truncate(&list->items, 0);
+    lm_buffer_truncate(&list->texts, 0);
+    for (size_t place = 0; place < row->count; place++) {
+        const char *text = row->cells[place].text;
+        if (!*text ||
+            !lm_layout_holds_ids(&list->layout,
+                                 lm_layout_at(&list->layout, place)->heading.column) ||
+            lm_says_none(text)) {
+            continue;
+        }
+        fault->place = (int)place;
+        lm_status status = read_cell(list, row, place, &fault->problem);
+        if (status != LM_OK) {
+            return status;
+        }
+    }
+    return lm_buffer_status(&list->items, &fault->problem);
+}
+
+/* Whether a serial outside the columns of serials is more than a number that looks like one. */
+static bool is_stray(const lm_list *list, const lm_serial_range *found, bool *is_listed)
+{
+    size_t count;
+    const lm_list_item *items = items_of(list, &count);
+    bool is_like_others = false;
+    *is_listed = false;
+    for (size_t i = 0; i < count; i++) {
+        is_like_others |= items[i].range.scheme == found->scheme;
+        *is_listed |= strcmp(items[i].range.first, found->first) == 0 &&
+                      items[i].range.count == found->count && list->ranges.size == sizeof *found;
+    }
+    return is_like_others || lm_scheme_that_issues(list->options.decoder->catalog, found->first);
+}
+
+static lm_status refuse_stray(const lm_list *list, const lm_row *row, size_t place, lm_error *error)
+{
+    lm_column_letters letters = lm_table_column_letters(place);
+    const char *heading = lm_row_cell(&list->header, (int)place)->text;
+    lm_error_set(error, LM_AMBIGUOUS, "'%.60s' reads as a serial, but its column %s%.40s%s",
+                 row->cells[place].text, *heading ? "is headed '" : "has no heading", heading,
+                 *heading ? "'" : "");
+    int used = list->layout.places[0][LM_COLUMN_SERIAL];
+    lm_error_hint(error,
+                  "correct the row, or say what the column is: --columns %s=ignore leaves it out, "
+                  "%s=to makes it the ends of ranges, and %s%s%s=serial takes it too",
+                  letters.text, letters.text,
+                  used < 0 ? "" : lm_table_column_letters((size_t)used).text,
+                  used < 0 ? "" : "=serial,", letters.text);
+    return LM_AMBIGUOUS;
+}
+
+static bool is_item(const lm_list *list, size_t place)
+{
+    size_t count;
+    const lm_list_item *items = items_of(list, &count);
+    while (count > 0 && items[count - 1].place != place) {
+        count--;
+    }
+    return count > 0 || lm_layout_at(&list->layout, place)->takes_any_text;
+}
+
+lm_status lm_list_check_other_cells(lm_list *list, const lm_row *row, lm_row_fault *fault)
+{
+    for (size_t place = 0; place < row->count; place++) {
+        const lm_layout_column *column = lm_layout_at(&list->layout, place);
+        const char *text = row->cells[place].text;
+        bool holds_ids = lm_layout_holds_ids(&list->layout, column->heading.column);
+        if (!*text || column->heading.firmness == LM_HEADING_CHOSEN ||
+            (holds_ids && is_item(list, place))) {
+            continue;
+        }
+        lm_status status = parse(list, text, NULL);
+        bool is_listed = false;
+        bool has_serial =
+            list->ranges.size > 0 && is_stray(list, (const void *)list->ranges.data, &is_listed);
+        if (has_serial && !is_listed && status == LM_OK) {
+            fault->place = (int)place;
+            return refuse_stray(list, row, place, &fault->problem);
+        }
+        /* The result names a column that has a heading, and so all its cells. */
+        bool is_unnamed = !*lm_row_cell(&list->header, (int)place)->text &&
+                          (holds_ids || column->heading.column == LM_COLUMN_IGNORE);
+        if ((has_serial && !is_listed) || (is_unnamed && lm_looks_like_id(text))) {
+            lm_list_warn(list, LM_WARNING_OF_ID, lm_list_origin(list, row, 0, (int)place),
+                         "'%.100s' was not used", text);
+        }
+    }
+    return LM_OK;
+}
