@@ -84,8 +84,12 @@ lm_status lm_backup_write(lm_db *db, const char *path, lm_error *error)
     if (file.temporary && fchmod(descriptor, S_IRUSR | S_IWUSR) != 0) {
         status = lm_fail_system(error, "write", path);
     }
-    const char *words[] = {NULL, NULL, "--no-password", "--format=custom", "--schema=lotmark",
-                           NULL};
+    /* pg_dump 17 can only append to its standard output, so the table of contents that it goes
+     * back to complete would end up behind the data. */
+    const char *to_file = file.temporary ? "--file" : NULL;
+    const char *words[] = {
+        NULL,           NULL, "--no-password", "--format=custom", "--schema=lotmark", to_file,
+        file.temporary, NULL};
     if (status == LM_OK) {
         status = run_tool(db, "pg_dump", words, descriptor, error);
     }
