@@ -1,5 +1,6 @@
 #include "base/file.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
@@ -99,6 +100,22 @@ bool lm_is_same_path(const char *one, const char *other)
     return strcmp(one, other) == 0 ||
            (stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
             first.st_ino == second.st_ino);
+}
+
+bool lm_is_empty_folder(const char *path)
+{
+    DIR *folder = opendir(path);
+    if (!folder) {
+        return false;
+    }
+    bool is_empty = true;
+    for (const struct dirent *entry; is_empty && (entry = readdir(folder));) {
+        const char *name = entry->d_name;
+        is_empty =
+            strcmp(name, ".") == 0 || strcmp(name, "..") == 0 || strcmp(name, "lost+found") == 0;
+    }
+    closedir(folder);
+    return is_empty;
 }
 
 lm_status lm_make_temporary_folder(char out[PATH_MAX], lm_error *error)

@@ -19,6 +19,9 @@ lm_status lm_rename_durably(const char *from, const char *to, lm_error *error);
 /* Whether two absolute paths are written alike, or lead to one file. */
 bool lm_is_same_path(const char *one, const char *other);
 
+/* Whether it is a folder with nothing in it but the lost+found of a new disk. */
+bool lm_is_empty_folder(const char *path);
+
 /* Makes a folder that only this user can enter, in TMPDIR, and writes its path. */
 lm_status lm_make_temporary_folder(char out[PATH_MAX], lm_error *error);
 

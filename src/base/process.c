@@ -30,7 +30,7 @@ static _Noreturn void execute(const lm_process *process, int messages)
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
-    dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
+    dup2(process->input ? process->input : open("/dev/null", O_RDONLY), STDIN_FILENO);
     dup2(process->output ? process->output : messages, STDOUT_FILENO);
     dup2(messages, STDERR_FILENO);
     int first_closed = INHERITED_DESCRIPTOR;

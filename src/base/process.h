@@ -11,6 +11,7 @@ typedef struct lm_process {
     const char *const *environment; /* ends with NULL */
     uid_t user;                     /* for root to become; 0 to stay as it is */
     gid_t group;
+    int input;     /* its standard input; 0 for none */
     int output;    /* its standard output; 0 to treat that like its standard error */
     int inherited; /* a descriptor that it keeps open, or 0 */
 } lm_process;

@@ -44,6 +44,7 @@ const char *command_heading(const lm_operation *command)
         {"station scan", "Watching the stations"},
         {"token create", "Access"},
         {"connect", "The database"},
+        {"backup start", "Continuous backup"},
         {"serve", "The service and its stations"},
     };
     for (size_t i = 0; i < LM_COUNT(groups); i++) {

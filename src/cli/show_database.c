@@ -87,6 +87,7 @@ void show_db_status(const view_state *state, json_t *result)
     print(PLAIN, "%lld\n", number_of(result, "schema_version"));
     print_row("Time zone", text_of(result, "timezone"));
     print_content(result);
+    print_backup(json_object_get(result, "backup"));
     print_restore_notice(json_object_get(result, "restore"));
 }
 
@@ -106,12 +107,7 @@ void show_db_check(const view_state *state, json_t *result)
     (void)state;
     print(GREEN, "The current state and the history agree\n");
     print_content(result);
-}
-
-void show_backup(const view_state *state, json_t *result)
-{
-    (void)state;
-    print(PLAIN, "Wrote the backup to %s\n", text_of(result, "file"));
+    print_backup(json_object_get(result, "backup"));
 }
 
 void show_restore(const view_state *state, json_t *result)
@@ -119,6 +115,8 @@ void show_restore(const view_state *state, json_t *result)
     if (json_object_get(state->arguments, "file")) {
         print(GREEN, "Restored %s\n", text_of(state->arguments, "file"));
         print_content(result);
+        print_backup(json_object_get(result, "backup"));
+        print_warnings(json_object_get(result, "warnings"));
     }
     print(YELLOW, "A lot dated up to %s now needs --start, once for each prefix.\n",
           text_of(result, "through"));

@@ -66,6 +66,7 @@ void show_day(const view_state *state, json_t *result)
     print(BOLD, "%s", text_of(result, "date"));
     print(PLAIN, " (%s): %lld issued, %lld packed, %lld shipped\n", text_of(result, "timezone"),
           number_of(result, "issued"), number_of(result, "packed"), number_of(result, "shipped"));
+    print_backup(json_object_get(result, "backup"));
     size_t index;
     json_t *entry;
     json_array_foreach (json_object_get(result, "hours"), index, entry) {

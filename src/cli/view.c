@@ -85,6 +85,12 @@ static const view views[] = {
     {"db guard", show_restore, NULL},
     {"restore confirm", show_restore_confirmed, NULL},
     {"config", show_setting, NULL},
+
+    {"backup start", show_backup_status, NULL},
+    {"backup run", show_backup_status, NULL},
+    {"backup status", show_backup_status, NULL},
+    {"backup check", show_backup_check, NULL},
+    {"backup stop", show_backup_status, NULL},
 };
 /* clang-format on */
 

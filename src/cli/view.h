@@ -80,6 +80,8 @@ void show_connection(const view_state *state, json_t *result);
 void show_db_status(const view_state *state, json_t *result);
 void show_db_check(const view_state *state, json_t *result);
 void show_backup(const view_state *state, json_t *result);
+void show_backup_status(const view_state *state, json_t *result);
+void show_backup_check(const view_state *state, json_t *result);
 void show_restore(const view_state *state, json_t *result);
 void show_restore_confirmed(const view_state *state, json_t *result);
 void print_restore_notice(const json_t *restore);
@@ -91,6 +93,7 @@ void show_notice(void *context, const char *message);
 /* Parts that several views share. */
 void print_serial_ranges(const json_t *lot);
 void print_container_line(const json_t *container);
+void print_backup(const json_t *backup);
 void print_census(json_t *item);
 void print_grade(const json_t *item);
 

@@ -59,6 +59,14 @@ static lm_status emit_service_status(lm_call *call, lm_error *error)
     return status;
 }
 
+lm_status lm_add_database_summary(lm_buffer *json, const lm_session *session, lm_error *error)
+{
+    return lm_db_value(
+        session->db, json,
+        "SELECT joined(database_summary(), json_build_object('backup', backup_status($1, $2)))",
+        LM_BACKUP_STATUS_PARAMETERS(session), error);
+}
+
 /* `cluster` is NULL for a server. With a `db`, the summary of its content is added. */
 static lm_status emit_status(lm_call *call, const lm_cluster *cluster, lm_db *db, lm_error *error)
 {
@@ -69,7 +77,7 @@ static lm_status emit_status(lm_call *call, const lm_cluster *cluster, lm_db *db
     if (db) {
         lm_db_describe(&where, db);
         lm_db_add_name(&name, db);
-        status = lm_db_value(db, &json, "SELECT database_summary()", LM_NO_PARAMETERS, error);
+        status = lm_add_database_summary(&json, call->session, error);
         lm_json_reopen_object(&json);
     } else {
         lm_json_begin_object(&json, NULL);

@@ -1,8 +1,32 @@
-/* `db check`, `db backup`, `db restore` and `db guard`. */
+/* `db check` and `db backup`. */
+#include <sys/stat.h>
+
 #include "base/json_writer.h"
 #include "ops/call.h"
+#include "ops/database.h"
 #include "ops/table.h"
 #include "store/backup.h"
+
+static lm_status check_backup(lm_call *call, lm_error *error)
+{
+    lm_buffer json = {0};
+    lm_status status = lm_add_database_summary(&json, call->session, error);
+    json_t *summary = status == LM_OK ? json_loads(lm_buffer_text(&json), 0, NULL) : NULL;
+    const json_t *backup = json_object_get(summary, "backup");
+    const char *problem = lm_json_text(backup, "problem", NULL);
+    if (problem) {
+        status = lm_fail_hint(error, LM_INVALID,
+                              "correct that, then run `lotmark backup run`; the current state and "
+                              "the history do agree",
+                              "the backup to %s is failing: %s", lm_json_text(backup, "folder", ""),
+                              problem);
+    } else if (status == LM_OK) {
+        status = lm_call_emit_buffer(call, &json, error);
+    }
+    json_decref(summary);
+    lm_buffer_free(&json);
+    return status;
+}
 
 static lm_status check(lm_call *call, lm_error *error)
 {
@@ -25,15 +49,15 @@ static lm_status check(lm_call *call, lm_error *error)
                             "the last backup show what is true",
                             "the current state and the history disagree");
     }
-    return status == LM_OK
-               ? lm_call_emit_query(call, "SELECT database_summary()", LM_NO_PARAMETERS, error)
-               : status;
+    return status == LM_OK ? check_backup(call, error) : status;
 }
 
 const lm_operation lm_op_db_check = {
     .name = "db check",
     .summary = "Verify that the current state and the history agree",
-    .details = "It reads everything, at one moment, and keeps nobody waiting.",
+    .details =
+        "It reads everything, at one moment, and keeps nobody waiting. It also fails while the\n"
+        "continuous backup does.",
     .example = "db check",
     .parameters = (const lm_parameter[]){{0}},
     .role = LM_ADMIN,
@@ -44,7 +68,23 @@ const lm_operation lm_op_db_check = {
 static lm_status back_up(lm_call *call, lm_error *error)
 {
     const char *path = lm_call_text(call, "file");
-    lm_status status = lm_backup_write(call->db, path, error);
+    struct stat facts;
+    if (stat(path, &facts) == 0 && S_ISDIR(facts.st_mode)) {
+        return lm_fail_hint(error, LM_UNREACHABLE,
+                            "name a file in it; a continuous backup to a folder is `lotmark backup "
+                            "start FOLDER`",
+                            "cannot write %s: it is a folder", path);
+    }
+    lm_buffer started = {0};
+    lm_status status = lm_db_value(call->db, &started, "SELECT now()", LM_NO_PARAMETERS, error);
+    if (status == LM_OK) {
+        status = lm_backup_write(call->db, path, error);
+    }
+    if (status == LM_OK) {
+        /* A standby cannot note it, and the backup is good all the same. */
+        lm_db_query(call->db, NULL, "SELECT note_dump($1)", LM_PARAMETERS(started.data), NULL);
+    }
+    lm_buffer_free(&started);
     if (status != LM_OK) {
         return status;
     }
@@ -67,51 +107,4 @@ const lm_operation lm_op_db_backup = {
     .role = LM_LOCAL,
     .needs = LM_USES_DB,
     .run = back_up,
-};
-
-static lm_status guard(lm_call *call, lm_error *error)
-{
-    const char *through = lm_call_text(call, "through");
-    return lm_call_emit_query(
-        call, "SELECT joined(json_build_object('through', record_restore($1)), database_summary())",
-        LM_PARAMETERS(through), error);
-}
-
-#define THROUGH_PARAMETER                                                                          \
-    {                                                                                              \
-        "through", LM_DATE, 0, "DATE", "the latest date on any label, if that is after today", 0   \
-    }
-
-const lm_operation lm_op_db_guard = {
-    .name = "db guard",
-    .summary = "Guard the counters after a restore made with other tools",
-    .example = "db guard",
-    .parameters = (const lm_parameter[]){THROUGH_PARAMETER, {0}},
-    .role = LM_LOCAL,
-    .needs = LM_WRITES,
-    .run = guard,
-};
-
-/* Should this stop half-way, the database itself notices that its tables are new. */
-static lm_status restore(lm_call *call, lm_error *error)
-{
-    lm_status status = lm_backup_restore(call->db, lm_call_text(call, "file"), error);
-    return status == LM_OK ? guard(call, error) : status;
-}
-
-const lm_operation lm_op_db_restore = {
-    .name = "db restore",
-    .summary = "Load a backup into an empty database",
-    .details = "Labels may exist that the backup does not know. So afterwards, a lot dated up to\n"
-               "today needs --start, once for each prefix.",
-    .example = "db restore lotmark.backup",
-    .parameters =
-        (const lm_parameter[]){
-            {"file", LM_PATH, LM_POSITIONAL | LM_REQUIRED, "FILE", "from `db backup`", 0},
-            THROUGH_PARAMETER,
-            {0},
-        },
-    .role = LM_LOCAL,
-    .needs = LM_USES_DB,
-    .run = restore,
 };

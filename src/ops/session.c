@@ -233,7 +233,7 @@ const char *lm_session_station(const lm_session *session, char host[LM_HOST_SIZE
     return gethostname(host, LM_HOST_SIZE) == 0 ? host : "unknown";
 }
 
-lm_status lm_session_begin(lm_session *session, lm_error *error)
+lm_status lm_session_begin_on(const lm_session *session, lm_db *db, lm_error *error)
 {
     char login[LOGIN_NAME_MAX];
     char host[LM_HOST_SIZE];
@@ -241,14 +241,17 @@ lm_status lm_session_begin(lm_session *session, lm_error *error)
     user = user ? user : login_name(login);
     const char *station = lm_session_station(session, host);
 
-    lm_db *db;
-    lm_status status = lm_session_db(&db, session, error);
-    if (status == LM_OK) {
-        status = lm_db_begin(db, error);
-    }
+    lm_status status = lm_db_begin(db, error);
     if (status == LM_OK) {
         status = lm_db_query(db, NULL, "SELECT begin_work($1, $2, NULL)",
                              LM_PARAMETERS(user, station), error);
     }
     return status;
+}
+
+lm_status lm_session_begin(lm_session *session, lm_error *error)
+{
+    lm_db *db;
+    lm_status status = lm_session_db(&db, session, error);
+    return status == LM_OK ? lm_session_begin_on(session, db, error) : status;
 }

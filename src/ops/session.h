@@ -60,4 +60,7 @@ const char *lm_session_station(const lm_session *session, char host[LM_HOST_SIZE
 /* Begins a transaction whose events are by this session's user, at its station. */
 lm_status lm_session_begin(lm_session *session, lm_error *error);
 
+/* The same, on a connection that is not the session's own. */
+lm_status lm_session_begin_on(const lm_session *session, lm_db *db, lm_error *error);
+
 #endif

@@ -67,8 +67,12 @@ const lm_operation lm_op_refusal_dismiss = {
 static lm_status show_day(lm_call *call, lm_error *error)
 {
     const char *date = lm_call_text(call, "date");
-    return lm_call_emit_query(call, "SELECT day_figures(coalesce($1, current_date))",
-                              LM_PARAMETERS(date), error);
+    const char *is_private = call->session->options.database ? "false" : "true";
+    return lm_call_emit_query(
+        call,
+        "SELECT joined(day_figures(coalesce($1, current_date)), "
+        "              json_build_object('backup', backup_status($2, false)))",
+        LM_PARAMETERS(date, is_private), error);
 }
 
 const lm_operation lm_op_today = {

@@ -78,6 +78,12 @@ const lm_operation *const lm_operations[] = {
     &lm_op_db_guard,
     &lm_op_restore_confirm,
     &lm_op_config,
+
+    &lm_op_backup_start,
+    &lm_op_backup_run,
+    &lm_op_backup_status,
+    &lm_op_backup_check,
+    &lm_op_backup_stop,
     NULL,
 };
 /* clang-format on */

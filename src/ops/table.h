@@ -81,4 +81,10 @@ extern const lm_operation lm_op_db_guard;
 extern const lm_operation lm_op_restore_confirm;
 extern const lm_operation lm_op_config;
 
+extern const lm_operation lm_op_backup_start;
+extern const lm_operation lm_op_backup_run;
+extern const lm_operation lm_op_backup_status;
+extern const lm_operation lm_op_backup_check;
+extern const lm_operation lm_op_backup_stop;
+
 #endif

@@ -101,3 +101,28 @@ void lm_metrics_write(lm_buffer *out, lm_metrics *metrics, size_t connections)
         write_durations(out, &metrics->routes[i], i);
     }
 }
+
+void lm_metrics_write_backup(lm_buffer *out, lm_db *db)
+{
+    static const char *const gauges[][2] = {
+        {"age_seconds", "The age of the last good backup, if there is one."},
+        {"continuous", "1 if the continuous backup is switched on."},
+        {"failing", "1 if it is switched on and does not work."},
+    };
+    lm_rows *rows;
+    lm_db_query(db, &rows,
+                "SELECT backup ->> 'age_seconds', (backup ->> 'folder' IS NOT NULL)::integer, "
+                "       (backup ->> 'state' = 'failing')::integer "
+                "FROM backup_status(false, false) backup",
+                LM_NO_PARAMETERS, NULL);
+    for (size_t i = 0; i < LM_COUNT(gauges) && lm_rows_count(rows) > 0; i++) {
+        const char *name = gauges[i][0];
+        const char *value = lm_rows_text(rows, 0, i);
+        if (value) {
+            lm_buffer_printf(out, "# HELP lotmark_backup_%s %s\n", name, gauges[i][1]);
+            lm_buffer_printf(out, "# TYPE lotmark_backup_%s gauge\n", name);
+            lm_buffer_printf(out, "lotmark_backup_%s %s\n", name, value);
+        }
+    }
+    lm_rows_free(rows);
+}

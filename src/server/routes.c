@@ -78,6 +78,7 @@ const lm_route lm_routes[] = {
     {"DELETE", "/v1/tokens/{name}", &lm_op_token_revoke, LM_ONE, "Token", NULL},
     {"GET", "/v1/settings", &lm_op_config, LM_PAGED, "Result", "{\"key\": null, \"value\": null}"},
     {"PUT", "/v1/settings/{key}", &lm_op_config, LM_ONE, "Result", NULL},
+    {"GET", "/v1/backup", &lm_op_backup_status, LM_ONE, "Result", NULL},
     {"GET", "/v1/check", &lm_op_db_check, LM_ONE, "Result", NULL},
 
     {"POST", "/v1/commands/{command}", NULL, LM_COMMAND, "Result", NULL},

@@ -37,11 +37,11 @@ bool lm_cluster_answers(const lm_cluster *cluster)
     return PQpingParams(keys, (const char *[]){"10", cluster->connection, NULL}, 1) == PQPING_OK;
 }
 
-/* The descriptor that holds the lock, or 0 when another process has it. */
-static lm_status try_lock(int *lock, const lm_cluster *cluster, lm_error *error)
+lm_status lm_cluster_try_lock(int *lock, const lm_cluster *cluster, lm_error *error)
 {
     *lock = open(cluster->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (*lock < 0) {
+        *lock = 0;
         return lm_fail_system(error, "open", cluster->folder);
     }
     if (flock(*lock, LOCK_EX | LOCK_NB) != 0) {
@@ -125,7 +125,7 @@ lm_status lm_cluster_start(const lm_cluster *cluster, bool *created, lm_error *e
     time_t deadline = time(NULL) + WAIT_SECONDS;
     while (status == LM_OK && !lm_cluster_answers(cluster)) {
         int lock = 0;
-        status = time(NULL) < deadline ? try_lock(&lock, cluster, error)
+        status = time(NULL) < deadline ? lm_cluster_try_lock(&lock, cluster, error)
                                        : report_log(cluster, "is not answering", error);
         /* A server that was started by hand has no lock, but it responds. */
         if (lock > 0 && PQping(cluster->connection) == PQPING_NO_RESPONSE) {
@@ -141,8 +141,9 @@ lm_status lm_cluster_start(const lm_cluster *cluster, bool *created, lm_error *e
     return status;
 }
 
-lm_status lm_cluster_stop(const lm_cluster *cluster, lm_error *error)
+lm_status lm_cluster_stop_and_lock(int *lock, const lm_cluster *cluster, lm_error *error)
 {
+    *lock = 0;
     time_t deadline = time(NULL) + WAIT_SECONDS;
     while (lm_cluster_exists(cluster)) {
         /* Only a server that responds is known to own the process number in its file. */
@@ -151,16 +152,26 @@ lm_status lm_cluster_stop(const lm_cluster *cluster, lm_error *error)
         if (server > 1) {
             kill(server, SIGINT);
         }
-        int lock = 0;
-        lm_status status = time(NULL) < deadline ? try_lock(&lock, cluster, error)
+        lm_status status = time(NULL) < deadline ? lm_cluster_try_lock(lock, cluster, error)
                                                  : report_log(cluster, "did not stop", error);
-        if (lock > 0) {
-            close(lock);
-        }
-        if (status != LM_OK || (lock > 0 && !responds)) {
+        if (status != LM_OK || (*lock > 0 && !responds)) {
             return status;
+        }
+        if (*lock > 0) {
+            close(*lock);
+            *lock = 0;
         }
         usleep(POLL_MICROSECONDS);
     }
     return LM_OK;
+}
+
+lm_status lm_cluster_stop(const lm_cluster *cluster, lm_error *error)
+{
+    int lock;
+    lm_status status = lm_cluster_stop_and_lock(&lock, cluster, error);
+    if (lock > 0) {
+        close(lock);
+    }
+    return status;
 }

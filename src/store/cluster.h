@@ -8,6 +8,14 @@
 
 #include "base/error.h"
 
+/* Beside data/ in the cluster's folder: the state of its continuous backup, and a restore's work.
+ */
+#define LM_CLUSTER_BACKUP "backup"
+#define LM_CLUSTER_DRAFT "restoring"
+
+/* A cluster has this from the start, so that switching the backup on needs no restart. */
+#define LM_ARCHIVE_COMMAND "test ! -e ../backup/owner || sh ../backup/archive-wal.sh %p %f"
+
 typedef struct lm_cluster {
     char home[PATH_MAX];
     char folder[PATH_MAX];        /* holds data/ and log, and is closed to other users */
@@ -20,6 +28,9 @@ typedef struct lm_cluster {
 /* Works out where the cluster of `home` (NULL for the default) is or would be. */
 lm_status lm_cluster_locate(lm_cluster *cluster, const char *home, lm_error *error);
 
+/* The same, after making `home`. The paths are final only once that exists. */
+lm_status lm_cluster_make_home(lm_cluster *cluster, const char *home, lm_error *error);
+
 bool lm_cluster_exists(const lm_cluster *cluster);
 bool lm_cluster_answers(const lm_cluster *cluster);
 
@@ -30,7 +41,25 @@ bool lm_cluster_answers(const lm_cluster *cluster);
 lm_status lm_cluster_start(const lm_cluster *cluster, bool *created, lm_error *error);
 lm_status lm_cluster_stop(const lm_cluster *cluster, lm_error *error);
 
-/* For cluster.c: makes the folders, and then the data if there are none. */
+/*
+ * Nobody can start or create the cluster until `*lock`, a descriptor, is closed. The first leaves
+ * it 0 if another process has the lock, and the second if there is no cluster.
+ */
+lm_status lm_cluster_try_lock(int *lock, const lm_cluster *cluster, lm_error *error);
+lm_status lm_cluster_stop_and_lock(int *lock, const lm_cluster *cluster, lm_error *error);
+
+/*
+ * Between these two, a thread of root's reads and writes files as the server's account, so that
+ * what it makes is the server's. They change nothing for any other user.
+ */
+void lm_cluster_act_as_server(const lm_cluster *cluster);
+void lm_cluster_act_as_caller(void);
+
+/* Adds lines to postgresql.auto.conf in `data`, a name inside the cluster's folder. */
+lm_status lm_cluster_add_settings(const lm_cluster *cluster, const char *data, const char *lines,
+                                  lm_error *error);
+
+/* Makes the folders, and then the data if there are none. */
 lm_status lm_cluster_make_folders(const lm_cluster *cluster, lm_error *error);
 lm_status lm_cluster_initialise(const lm_cluster *cluster, int lock, lm_error *error);
 

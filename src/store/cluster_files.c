@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/fsuid.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -28,7 +29,9 @@ static const char first_settings[] = "shared_buffers = 256MB\n"
                                      "max_wal_size = 2GB\n"
                                      "random_page_cost = 1.1\n"
                                      "log_min_messages = log\n"
-                                     "log_checkpoints = off\n";
+                                     "log_checkpoints = off\n"
+                                     "archive_mode = on\n"
+                                     "archive_command = '" LM_ARCHIVE_COMMAND "'\n";
 
 const char *lm_cluster_path(char out[PATH_MAX], const lm_cluster *cluster, const char *name)
 {
@@ -99,6 +102,31 @@ lm_status lm_cluster_locate(lm_cluster *cluster, const char *home, lm_error *err
              "target_session_attrs=any",
              cluster->socket_folder);
     return status == LM_OK ? require_private(cluster, cluster->socket_folder, error) : status;
+}
+
+lm_status lm_cluster_make_home(lm_cluster *cluster, const char *home, lm_error *error)
+{
+    lm_status status = lm_home_path(cluster->home, home, error);
+    if (status == LM_OK) {
+        status = lm_make_directories(cluster->home, error);
+    }
+    return status == LM_OK ? lm_cluster_locate(cluster, home, error) : status;
+}
+
+void lm_cluster_act_as_server(const lm_cluster *cluster)
+{
+    if (geteuid() == 0) {
+        setfsgid(cluster->group);
+        setfsuid(cluster->user);
+    }
+}
+
+void lm_cluster_act_as_caller(void)
+{
+    if (geteuid() == 0) {
+        setfsuid(0);
+        setfsgid(getegid());
+    }
 }
 
 bool lm_cluster_exists(const lm_cluster *cluster)
@@ -174,15 +202,13 @@ lm_status lm_cluster_make_folders(const lm_cluster *cluster, lm_error *error)
     return status == LM_OK ? make_private(cluster, cluster->socket_folder, error) : status;
 }
 
-static lm_status add_settings(const lm_cluster *cluster, lm_error *error)
+lm_status lm_cluster_add_settings(const lm_cluster *cluster, const char *data, const char *lines,
+                                  lm_error *error)
 {
     char path[PATH_MAX];
-    lm_cluster_path(path, cluster, "data.new/postgresql.auto.conf");
+    snprintf(path, sizeof path, "%s/%s/postgresql.auto.conf", cluster->folder, data);
     int file = open(path, O_WRONLY | O_APPEND | O_NOFOLLOW | O_CLOEXEC);
-    bool written =
-        file >= 0 &&
-        write(file, first_settings, strlen(first_settings)) == (ssize_t)strlen(first_settings) &&
-        fsync(file) == 0;
+    bool written = file >= 0 && dprintf(file, "%s", lines) >= 0 && fsync(file) == 0;
     lm_status status = written ? LM_OK : lm_fail_system(error, "write", path);
     if (file >= 0) {
         close(file);
@@ -216,7 +242,7 @@ lm_status lm_cluster_initialise(const lm_cluster *cluster, int lock, lm_error *e
     };
     status = lm_process_run(&initdb, error);
     if (status == LM_OK) {
-        status = add_settings(cluster, error);
+        status = lm_cluster_add_settings(cluster, "data.new", first_settings, error);
     }
     char data[PATH_MAX];
     lm_cluster_path(data, cluster, "data");

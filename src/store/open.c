@@ -3,7 +3,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/home.h"
 #include "store/cluster.h"
 #include "store/connection.h"
@@ -18,21 +17,36 @@ static bool is_beside_service(const lm_store_address *address)
     return !lm_setting(address->home, "LOTMARK_HOME") && access(LM_SERVICE_SETTINGS, F_OK) == 0;
 }
 
+lm_status lm_store_refuse_second(const lm_store_address *address, lm_error *error)
+{
+    if (!is_beside_service(address)) {
+        return LM_OK;
+    }
+    return lm_fail_hint(error, LM_REFUSED,
+                        USE_THE_SERVICE "; for a separate one to try things in, set "
+                                        "LOTMARK_HOME to a folder",
+                        "this machine has the Lotmark service (" LM_SERVICE_SETTINGS "), and "
+                        "a second database would issue the same serials again");
+}
+
 static lm_status check_creation(const lm_store_address *address, const lm_cluster *cluster,
                                 lm_error *error)
 {
-    if (!address->may_create) {
-        return lm_fail_hint(error, LM_UNREACHABLE, "restore it with `lotmark db restore`",
-                            "the private database in %s is gone", cluster->home);
+    char path[PATH_MAX];
+    if (access(lm_cluster_path(path, cluster, LM_CLUSTER_DRAFT), F_OK) == 0) {
+        return lm_fail_hint(
+            error, LM_UNREACHABLE,
+            "wait for it; if it was cut short, run `lotmark db restore FOLDER` again",
+            "a restore into %s has not finished", cluster->home);
     }
-    if (is_beside_service(address)) {
-        return lm_fail_hint(error, LM_REFUSED,
-                            USE_THE_SERVICE "; for a separate one to try things in, set "
-                                            "LOTMARK_HOME to a folder",
-                            "this machine has the Lotmark service (" LM_SERVICE_SETTINGS "), and "
-                            "a second database would issue the same serials again");
+    bool had_backup = access(lm_cluster_path(path, cluster, LM_CLUSTER_BACKUP), F_OK) == 0;
+    if (had_backup || !address->may_create) {
+        return lm_fail_hint(
+            error, LM_UNREACHABLE,
+            "bring it back with `lotmark db restore FOLDER`; backup.md has the steps",
+            "the private database in %s is gone", cluster->home);
     }
-    return LM_OK;
+    return lm_store_refuse_second(address, error);
 }
 
 static void announce(const lm_store_address *address, const lm_cluster *cluster, bool created)
@@ -63,11 +77,7 @@ static lm_status start_and_connect(lm_db **out, lm_cluster *cluster, bool *creat
     if (status != LM_OK) {
         return status;
     }
-    /* The cluster's paths are final only once its home exists. */
-    status = lm_make_directories(cluster->home, error);
-    if (status == LM_OK) {
-        status = lm_cluster_locate(cluster, address->home, error);
-    }
+    status = lm_cluster_make_home(cluster, address->home, error);
     if (status == LM_OK) {
         status = lm_cluster_start(cluster, created, error);
     }

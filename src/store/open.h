@@ -20,4 +20,7 @@ typedef struct lm_store_address {
 lm_status lm_store_open(lm_db **out, const lm_store_address *address, bool upgrade,
                         lm_error *error);
 
+/* Fails if a new cluster there would be a second database beside the packaged service's. */
+lm_status lm_store_refuse_second(const lm_store_address *address, lm_error *error);
+
 #endif

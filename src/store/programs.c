@@ -58,3 +58,10 @@ lm_status lm_postgres_program(char out[PATH_MAX], const char *name, int version,
     lm_error_hint(error, "install postgresql%s, or set LOTMARK_PG_BINDIR to its folder", release);
     return LM_UNREACHABLE;
 }
+
+lm_status lm_system_program(char out[PATH_MAX], const char *name, lm_error *error)
+{
+    return find_in(out, name, LM_SYSTEM_PATH)
+               ? LM_OK
+               : lm_fail(error, LM_UNREACHABLE, "cannot find the program %s", name);
+}

@@ -11,4 +11,9 @@
  */
 lm_status lm_postgres_program(char out[PATH_MAX], const char *name, int version, lm_error *error);
 
+#define LM_SYSTEM_PATH "/usr/local/bin:/usr/bin:/bin"
+
+/* Finds a program that every system has, such as tar, in LM_SYSTEM_PATH. */
+lm_status lm_system_program(char out[PATH_MAX], const char *name, lm_error *error);
+
 #endif

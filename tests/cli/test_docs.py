@@ -17,14 +17,15 @@ def test_the_main_job_in_the_readme(lotmark):
     assert "With customers: 7" in output
 
 
-def test_the_trial_of_a_restore(lotmark):
-    script = re.search(r"The trial.*?```sh\n(.*?)```", (ROOT / "docs/operations.md").read_text(),
+def test_the_trial_of_a_restore(private):
+    script = re.search(r"The trial.*?```sh\n(.*?)```", (ROOT / "docs/backup.md").read_text(),
                        re.S)[1]
-    lotmark.lot(3)
-    lotmark.run("db", "backup", "nightly.backup")
+    private.lot(3)
+    private.run("backup", "start", "backup")
     path = f"{PROGRAM.parent}:{os.defpath}"
-    output = subprocess.check_output(["bash", "-eu", "-c", script], text=True, cwd=lotmark.folder,
-                                     env={**lotmark.env, "PATH": path})
+    output = subprocess.check_output(
+        ["bash", "-eu", "-c", script.replace("/mnt/backup/lotmark", "backup")], text=True,
+        cwd=private.folder, env={**private.env, "PATH": path})
     assert re.search("history agree\n +Content +3 modules", output)
     assert not os.path.exists(re.search("Folder +(.*)", output)[1])
 

@@ -17,12 +17,13 @@ LEAST_ROLE = {
              "db check, subscription add, subscription list, subscription change, "
              "subscription skip, subscription remove",
     "local": "catalog check, template check, db status, db start, db stop, db migrate, db backup, "
-             "connect, db restore, db guard, subscription deliver",
+             "connect, backup start, backup run, backup check, backup stop, "
+             "db restore, db guard, subscription deliver",
     "viewer": "decode, encode, catalog, scan, lookup, trace, lot list, hold list, packing-list, "
               "label copy, "
               "template list, template show, printer list, printer status, print status, "
               "station scan, station heartbeat, station list, refusal list, today, whoami, "
-              "export epcis",
+              "export epcis, backup status",
 }
 ROLE_OF = {name: role for role, names in LEAST_ROLE.items() for name in names.split(", ")}
 

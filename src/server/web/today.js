@@ -1,5 +1,6 @@
 // The Today page: the day's work by line and hour, the open holds, and the stations.
 import { ask, askForAll, query } from "./api.js";
+import { backupAge, backupNotice } from "./backup-status.js";
 import { element, every } from "./dom.js";
 import { badge, bar, card, field, holdLink, itemLink, showResult, table } from "./parts.js";
 import { restoreNotice } from "./restore-notice.js";
@@ -8,6 +9,7 @@ import { uncertainLabelsCard } from "./uncertain-labels.js";
 import { ago, capitalised, dayAndTime, number } from "./words.js";
 
 /**
+ * @import {Backup} from "./backup-status.js"
  * @import {Restore} from "./restore-notice.js"
  * @import {Context, Refusal, Session} from "./types.js"
  * @import {UncertainItem} from "./uncertain-labels.js"
@@ -33,6 +35,7 @@ import { ago, capitalised, dayAndTime, number } from "./words.js";
  * @property {string} timezone
  * @property {Cell[]} hours
  * @property {Restore | null} restore
+ * @property {Backup} backup
  * @property {Hold[]} holds
  * @property {StationLine[]} stations
  * @property {UncertainItem[]} uncertain_labels
@@ -130,7 +133,9 @@ async function dayView(date, session, refresh) {
   const [day, refusals] = await Promise.all([ask(`v1/today${query({ date })}`), askForAll("v1/refusals")]);
   return [
     restoreNotice(day.restore, session, refresh),
-    element("p", "faint", `${day.date} in ${day.timezone}, as of ${day.now.slice(11, 16)}`),
+    backupNotice(day.backup),
+    element("p", "faint",
+      `${day.date} in ${day.timezone}, as of ${day.now.slice(11, 16)}. ${backupAge(day.backup)}`),
     element("div", "totals", MEASURES.map((measure) => measureCard(day, measure))),
     uncertainLabelsCard(day.uncertain_labels),
     card("By line and hour", linesTable(day)),
