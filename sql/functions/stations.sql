@@ -274,19 +274,20 @@ END $$;
 -- After a restore, the record does not know how full the real box at a station is. So the boxes that
 -- its queue fills are listed to be checked, and the first scan that its operator sees says so. A scan
 -- that was under way when the database failed is not marked as queued, but its time tells.
-CREATE FUNCTION warn_packer_of_restore(INOUT s station, queued boolean, OUT warnings text[])
+CREATE FUNCTION warn_packer_of_restore(done outcome, queued boolean, OUT s station, OUT warnings text[])
 LANGUAGE plpgsql AS $$
 DECLARE
-    box container := lock_box(s.box_id);
+    box container := lock_box((done.station).box_id);
 BEGIN
-    queued := queued OR work_time() < (SELECT max(at) FROM restore);
-    IF queued THEN
-        PERFORM list_to_check(box.id, 'it was packed offline, so its first module may be in another box');
+    s := done.station;
+    s.missed_restore := queued OR work_time() < (SELECT max(at) FROM restore);
+    IF s.missed_restore THEN
+        PERFORM list_to_check(box.id, 'it was packed offline at the time of a restore');
     END IF;
-    s.missed_restore := queued;
     warnings := ARRAY['the database was restored, so ' || CASE
-        WHEN queued OR places_taken(box) <> 1 THEN 'check what the real box holds'
-        ELSE 'start a new box with this module, and set the old box aside' END];
+        WHEN NOT s.missed_restore AND modules_in(box.id) = ARRAY[done.id]
+            THEN 'start a new box with this module, and set the old box aside'
+        ELSE 'check what the real box holds' END];
 END $$;
 
 -- A station of release 1.0 shows only the message, so the warnings are in that too.
@@ -353,7 +354,7 @@ BEGIN
         ELSIF s.mode = 'pack' THEN
             done := scan_to_pack(s, key, capacities);
             IF s.missed_restore AND (done.station).box_id IS NOT NULL THEN
-                warned := warn_packer_of_restore(done.station, queued);
+                warned := warn_packer_of_restore(done, queued);
                 done.station := warned.s;
                 warnings := warned.warnings;
             END IF;

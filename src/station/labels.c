@@ -46,6 +46,11 @@ static void finish(lm_station *station, json_t *label, const lm_reply *reply)
     bool is_printed = reply->kind == LM_ANSWERED;
     if (is_printed) {
         lm_buffer_printf(&message, "label printed on %s", lm_json_text(label, "printer", ""));
+        const json_t *job = json_array_get(json_object_get(reply->body, "items"), 0);
+        const json_t *warnings = json_object_get(job, "warnings");
+        for (size_t i = 0; i < json_array_size(warnings); i++) {
+            lm_buffer_printf(&message, "; %s", json_string_value(json_array_get(warnings, i)));
+        }
     } else {
         lm_buffer_printf(&message, "label not printed: %s",
                          lm_json_text(reply->body, "detail", ""));

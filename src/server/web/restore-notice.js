@@ -37,7 +37,7 @@ export function restoreNotice(restore, session, refresh) {
       `Holds and scraps made after ${lastStored ? dayAndTime(lastStored) : "the backup"} are lost. `,
       "Make them again. Every shipment warns until a supervisor confirms that they are back."),
     containers.length > 0 &&
-      element("p", {}, "Check what these really hold: ", containers.map((id) => [itemLink(id), " "])),
+      element("p", {}, "Check what these really hold: ", containers.flatMap((id) => [itemLink(id), " "])),
     may(session, "supervisor") &&
-      element("p", {}, button("The holds are back", () => askToConfirm(refresh), "primary")));
+      element("div", "buttons", button("The holds are back", () => askToConfirm(refresh), "primary")));
 }

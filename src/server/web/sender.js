@@ -136,15 +136,17 @@ async function sendPrint() {
   if (failed && (answer.isUnsettled || answer.isAboutToken)) {
     return false;
   }
+  const [job] = failed ? [] : answer.items;
+  const trouble = failed ? { message: `its label did not print: ${answer.message}`, printer }
+    : job?.may_be_unread && { message: `check its label: ${job.warnings.join("; ")}` };
   await transact(async (lists) => {
     const [oldest] = await lists.all("prints", 1);
-    if (oldest?.key === key && failed) {
-      const message = `its label did not print: ${answer.message}`;
-      lists.put("troubles", { at: new Date().toISOString(), text: box, message, printer });
+    if (oldest?.key === key && trouble) {
+      lists.put("troubles", { at: new Date().toISOString(), text: box, ...trouble });
     }
     lists.remove("prints", print);
   });
-  announce(failed ? { type: "troubled" } : { type: "printed", box });
+  announce(trouble ? { type: "troubled" } : { type: "printed", box });
   return true;
 }
 

@@ -29,6 +29,8 @@ export function loadSettings() {
   const settings = {
     name, mode: "pack", printer: "", sound: true, to: "", ref: "", ...remembered("station", {}),
   };
+  // The service drops these, and its answers are known by the name.
+  settings.name = settings.name.replace(/\p{Default_Ignorable_Code_Point}/gu, "").trim() || name;
   remember("station", settings);
   return settings;
 }
