@@ -96,9 +96,9 @@ BEGIN
 END $$;
 
 -- What a supervisor has still to do after a restore, or NULL. `at` is null until the first write
--- after a restore that was made with other tools.
+-- after a restore that was made with other tools. It is volatile, to see one that its statement made.
 CREATE FUNCTION restore_json() RETURNS json
-LANGUAGE sql STABLE AS $$
+LANGUAGE sql AS $$
     SELECT json_build_object(
         'kind', 'restore', 'at', date_trunc('second', max(at)),
         'last_stored', date_trunc('second', min(last_stored)),

@@ -26,10 +26,15 @@ LANGUAGE sql IMMUTABLE AS $$
     SELECT value FROM json_each(made.fields)
     WHERE strpos(made.fields::text, '.' || name || '"') > 0 AND split_part(key, '.', -1) = name
     UNION ALL
-    SELECT value FROM json_each(made.fields), unnest(ARRAY[made.scheme, made.customer_scheme]) scheme
-    WHERE strpos(name, '.') > 0 AND coalesce(value ->> 'scheme', scheme) = scheme
-      AND translate(lower((scheme || '.' || split_part(key, '.', -1)) COLLATE "C"), '-', '_')
+    SELECT entry
+    FROM unnest(ARRAY[made.scheme, made.customer_scheme]) scheme,
+         lower(split_part(name, '.', -1) COLLATE "C") field,
+         LATERAL (SELECT coalesce(made.fields -> (scheme || '.' || field), made.fields -> field))
+             found (entry)
+    WHERE strpos(name, '.') > 0
+      AND translate(lower((scheme || '.' || field) COLLATE "C"), '-', '_')
           = translate(lower(name COLLATE "C"), '-', '_')
+      AND entry IS NOT NULL AND coalesce(entry ->> 'scheme', scheme) = scheme
 $$;
 
 -- Whether any batch has the field or, when `wanted` is given, that value of it.

@@ -18,11 +18,11 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- A few zones that are now at this offset, those of the industry's usual places first; or NULL.
-CREATE FUNCTION zones_at(east interval) RETURNS text
+CREATE FUNCTION zones_at(east interval, abbreviation text DEFAULT NULL) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT string_agg(name, ', ') FROM (
         SELECT name FROM pg_timezone_names
-        WHERE utc_offset = east
+        WHERE utc_offset = east AND name_key(abbrev) = coalesce(abbreviation, name_key(abbrev))
           AND name ~ '^(Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/'
         ORDER BY array_position('{Asia/Taipei, Asia/Shanghai, Asia/Singapore, Asia/Tokyo, Asia/Seoul,
                                   Asia/Ho_Chi_Minh, Asia/Bangkok, Asia/Kolkata, Europe/Istanbul,
@@ -43,8 +43,8 @@ BEGIN
         'give the name of a place; these are at ' || offset_text(east) || ': ' || zones_at(east),
         -- An abbreviation such as CST has several meanings.
         (SELECT 'give the name of a place: '
-                || string_agg(zones_at(utc_offset) || ' (at ' || offset_text(utc_offset) || ')', '; '
-                              ORDER BY utc_offset DESC)
+                || string_agg(zones_at(utc_offset, place) || ' (at ' || offset_text(utc_offset) || ')',
+                              '; ' ORDER BY utc_offset DESC)
          FROM (SELECT DISTINCT utc_offset FROM pg_timezone_names
                WHERE east IS NULL AND name_key(abbrev) = place) meanings),
         (SELECT 'did you mean ' || min(name COLLATE "C") || '?' FROM pg_timezone_names

@@ -15,7 +15,7 @@ void print_restore_notice(const json_t *restore)
         print(PLAIN, "%.10s %.8s\n", last, last + strcspn(last, "T") + 1);
     }
     print_list_row("Check contents of", json_object_get(restore, "containers"));
-    print(PLAIN, "Make them again, and then run `lotmark restore confirm`.\n");
+    print(PLAIN, "Make the holds and scraps again, and then run `lotmark restore confirm`.\n");
 }
 
 void show_restore_confirmed(const view_state *state, json_t *result)
