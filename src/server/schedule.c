@@ -65,7 +65,7 @@ bool lm_request_needs_worker(const lm_request *request)
            lm_request_is_large(request) || has_many_ids(request);
 }
 
-/* A scan, a hold or a revocation is carried out even if nobody waits for the answer. */
+/* It never gives way. Unless it needs a worker, it is done even if nobody waits for the answer. */
 static bool is_urgent(lm_lane lane)
 {
     return lane == LM_LANE_SCANS || lane == LM_LANE_HOLDS || lane == LM_LANE_CONTROL;
@@ -84,7 +84,8 @@ static bool client_has_left(void *context)
 
 lm_status lm_request_borrow(lm_session **out, lm_request *request, lm_lane lane, lm_error *error)
 {
-    lm_borrower borrower = {request->sender, is_urgent(lane) ? NULL : client_has_left, request};
+    bool may_leave = lane != LM_LANE_CONTROL && (!is_urgent(lane) || lm_request_needs_worker(request));
+    lm_borrower borrower = {request->sender, may_leave ? client_has_left : NULL, request};
     return lm_pool_lend(out, request->service->pool, lane, &borrower, error);
 }
 
@@ -153,7 +154,7 @@ static bool make_attempt(lm_request *request, lm_session *session, const lm_job 
 {
     bool may_stop = !is_urgent(job->lane) && job->lane != LM_LANE_WAITING;
     bool writes = job->operation->needs & (LM_WRITES | LM_OWN_TRANSACTIONS);
-    attempt self = {request, may_stop, may_stop && writes, next_look(), false};
+    attempt self = {request, may_stop || written, may_stop && writes, next_look(), false};
     lm_db_monitor monitor = {is_wanted, &self};
     if (written) {
         lm_workers_run(&request->outcome, request->service->workers, written, monitor,
