@@ -48,6 +48,7 @@ static const view views[] = {
     {"release", show_release, NULL},
 
     {"import", show_import, NULL},
+    {"list read", show_list, NULL},
 
     {"export epcis", show_export, NULL},
     {"subscription add", show_subscription, NULL},

@@ -58,6 +58,7 @@ void finish_hold_list(const view_state *state);
 void show_release(const view_state *state, json_t *result);
 
 void show_import(const view_state *state, json_t *result);
+void show_list(const view_state *state, json_t *result);
 
 void show_export(const view_state *state, json_t *result);
 void show_subscription(const view_state *state, json_t *result);

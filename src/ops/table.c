@@ -46,6 +46,7 @@ const lm_operation *const lm_operations[] = {
     &lm_op_release,
 
     &lm_op_import,
+    &lm_op_list_read,
 
     &lm_op_export_epcis,
     &lm_op_subscription_add,

@@ -48,6 +48,7 @@ extern const lm_operation lm_op_hold_list;
 extern const lm_operation lm_op_release;
 
 extern const lm_operation lm_op_import;
+extern const lm_operation lm_op_list_read;
 
 extern const lm_operation lm_op_export_epcis;
 extern const lm_operation lm_op_subscription_add;

@@ -25,6 +25,7 @@ const lm_route lm_routes[] = {
     {"GET", "/v1/lots", &lm_op_lot_list, LM_PAGED, "Item", NULL},
     {"POST", "/v1/lots", &lm_op_lot_create, LM_CREATED, "Item", NULL},
     {"POST", "/v1/imports", &lm_op_import, LM_ONE, "Result", NULL},
+    {"POST", "/v1/lists", &lm_op_list_read, LM_ONE, "Result", NULL},
 
     {"GET", "/v1/templates", &lm_op_template_list, LM_PAGED, "Result", NULL},
     {"GET", "/v1/models/{model}/label", &lm_op_label, LM_FILE, "png", "{\"preview\": true}"},

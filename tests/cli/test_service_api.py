@@ -20,7 +20,7 @@ LEAST_ROLE = {
              "connect, backup start, backup run, backup check, backup stop, "
              "db restore, db guard, subscription deliver",
     "viewer": "decode, encode, catalog, scan, lookup, trace, lot list, hold list, packing-list, "
-              "label copy, "
+              "label copy, list read, "
               "template list, template show, printer list, printer status, print status, "
               "station scan, station heartbeat, station list, refusal list, today, whoami, "
               "export epcis, backup status",
@@ -119,6 +119,7 @@ def test_real_answers_fit_the_description(lotmark, service):
     call("POST", "/v1/releases", body={"filters": {"hold": "H1"}, "reason": "fine"})
     exported = call("GET", "/v1/modules/export", query="format=xlsx")
     call("POST", "/v1/imports", body=exported, query="filename=all.xlsx&dry_run=true")
+    call("POST", "/v1/lists", body=exported, query="filename=all.xlsx")
 
     call("POST", "/v1/scans", body={"station": "a", "mode": "pack", "text": serials[5]})
     service.post("/v1/scans", {"station": "a", "mode": "pack", "text": "x", "queued": True}, 404)
