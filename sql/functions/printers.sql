@@ -5,7 +5,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     known printer;
 BEGIN
-    SELECT * INTO known FROM printer WHERE lower(name) = lower(wanted);
+    SELECT * INTO known FROM printer WHERE name_key(name) = name_key(wanted);
     IF NOT FOUND THEN
         PERFORM fail('not_found', format('there is no printer %L', wanted),
                      coalesce('the printers are ' || string_agg(name, ', ' ORDER BY name),
@@ -19,7 +19,7 @@ END $$;
 CREATE FUNCTION add_printer(settings json, may_replace boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
-    DELETE FROM printer WHERE lower(name) = lower(settings ->> 'name') AND may_replace;
+    DELETE FROM printer WHERE name_key(name) = name_key(settings ->> 'name') AND may_replace;
     INSERT INTO printer SELECT * FROM json_populate_record(NULL::printer, settings)
     ON CONFLICT DO NOTHING;
     IF NOT FOUND THEN

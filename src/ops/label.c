@@ -64,7 +64,7 @@ static lm_status note_in_history(job *work, lm_error *error)
     char file[PATH_MAX];
     bool is_local = work->call->session->role == LM_LOCAL;
     snprintf(file, sizeof file, "%s", is_local ? work->target.path : "downloaded");
-    lm_utf8_repair(file);
+    lm_line_repair(file);
     if (status == LM_OK && (serials.failed || containers.failed)) {
         status = lm_fail_memory(error);
     }

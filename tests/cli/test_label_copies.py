@@ -21,7 +21,9 @@ def test_undoing_the_last_scan_lets_the_box_label_print_again(lotmark, service):
         lotmark.run("print", box, *SPOOL)
         assert "already printed" in lotmark.error("print", box, *SPOOL)["message"]
         scan("CMD.UNDO")
-        assert lotmark.look(box)["printed"] is None
+        reopened = lotmark.look(box)
+        assert reopened["printed"] is None
+        assert [event["event"] for event in reopened["history"][-2:]] == ["unpack", "void"]
         assert scan(serials[-1])["closed"]
     assert service.client("operator").one("print", "status", box)["state"] == "unprinted"
     assert lotmark.one("print", box, *SPOOL)["labelled_before"] == 1
@@ -43,6 +45,18 @@ def test_unpacking_voids_the_labels_of_what_it_opens_and_no_others(lotmark, take
     lotmark.run("print", box, *SPOOL, status=0 if taken_out == "module" else 1)
     for untouched in other, serials[0]:
         lotmark.run("print", untouched, *SPOOL, status=1)
+    lotmark.run("db", "check")
+
+
+def test_unpacking_says_once_that_a_label_is_void(lotmark):
+    serials = lotmark.modules(7)
+    box = lotmark.box(*serials)
+    assert not lotmark.one("unpack", serials[0], "--reason", "no label yet")["label_void"]
+    lotmark.run("label", box, "-o", "box.pdf")
+    assert "label is void" in lotmark.run("unpack", serials[1], "--reason", "dent").stdout
+    assert not lotmark.one("unpack", serials[2], "--reason", "dent")["label_void"]
+    assert [event["reason"] for event in lotmark.look(box)["history"] if event["event"] == "void"] \
+        == ["the box was reopened"]
     lotmark.run("db", "check")
 
 

@@ -112,8 +112,8 @@ def test_a_printer_that_is_never_asked_warns_of_a_held_port(lotmark, new_printer
     lotmark.run("printer", "add", "line", printer.uri, "--status", "off", "--dpi", 203)
     assert "warnings" not in lotmark.one("print", first, "--printer", "line")
     with printer.connect():
-        [warning] = lotmark.one("print", second, "--printer", "line")["warnings"]
-        assert "another program" in warning
+        result = lotmark.one("print", second, "--printer", "line")
+        assert result["may_be_unread"] and "another program" in result["warnings"][0]
     wait_until(lambda: printer.out == [first, second])
 
 

@@ -98,6 +98,7 @@ def test_a_double_click_issues_one_lot_and_prints_it_once(lotmark, service, brow
     assert len(printer.labels()) == 6
     browser.downloads_to(lotmark.folder)
     browser.click("Download")
+    browser.fill(reason="for the customer\n")
     wait_for((lotmark.folder / "工單-7.pdf").exists)
 
     browser.go("lots")  # the fields are remembered, and the lot's name is not

@@ -114,6 +114,7 @@ json_t *lm_turn_add_warnings(json_t *result, const lm_turn *turn)
                                            turn->dpi));
     }
     if (turn->feed.may_be_unread) {
+        json_object_set_new(result, "may_be_unread", json_true());
         json_array_append_new(warnings,
                               json_string("the printer has not shown that it read the labels: if "
                                           "none came out, another program may be holding its port, "

@@ -24,7 +24,7 @@ lm_status lm_turn_begin(lm_turn *turn, bool may_wait, lm_error *error);
 /* The setup's mode; but "auto" is "on" for a printer that has given a job its status before. */
 lm_status lm_turn_mode(lm_status_mode *out, lm_turn *turn, lm_error *error);
 
-/* Adds "dpi_assumed" and "warnings" to a result where they apply. Returns it, or NULL for NULL. */
+/* Adds any "warnings" to a result, with a flag for each. Returns it, or NULL for NULL. */
 json_t *lm_turn_add_warnings(json_t *result, const lm_turn *turn);
 
 void lm_turn_end(lm_turn *turn);

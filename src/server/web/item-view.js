@@ -1,12 +1,13 @@
 // Everything that is known of one module, lot, box, pallet or shipment.
 import { may } from "./account.js";
 import { ask, askForFile, asProblem, path, query } from "./api.js";
-import { button, element, icon } from "./dom.js";
+import { button, element, fill, icon } from "./dom.js";
 import { labelActions } from "./label-actions.js";
 import {
   badge, card, facts, holdLink, itemLink, labelPicture, notice, saveFile, showResult,
 } from "./parts.js";
 import { serialFigure } from "./serial-figure.js";
+import { settledNotice, uncertainLabels, uncertainNotice } from "./uncertain-labels.js";
 import { capitalised, counted, dayAndTime, number, sentence } from "./words.js";
 
 /** @import {HistoryEvent, Item, Session} from "./types.js" */
@@ -129,17 +130,35 @@ function packingList({ id }) {
  * @param {Item} item
  * @param {Session} session
  * @param {boolean} [open] Whether printing is offered at once.
+ * @param {() => unknown} [afterChange] Called when labels were printed or settled.
  */
-export function labelCard(item, session, open = false) {
+export function labelCard(item, session, open = false, afterChange = undefined) {
   const place = element("div", "label-place");
   showResult(place, () => askForFile(path`v1/items/${item.id}/label`).then(
     (picture) => labelPicture(picture, `A copy of the label of ${item.id}`),
     (error) => notice("plain", sentence(asProblem(error).message))));
-  return card(item.kind === "lot" ? "Nameplates" : "Label", place,
+  const state = element("div", "label-state");
+  const actions = element("div");
+  const mayPrint = may(session, "operator") && item.state !== "scrapped";
+
+  /** @param {Item} now */
+  const describe = (now) => [
     element("p", "faint small", "The barcodes of this copy hold no ID.",
-      item.printed && ` Printed label: ${item.printed}.`),
-    may(session, "operator") && item.state !== "scrapped" && element("details", { open },
-      element("summary", {}, "Print or download"), labelActions(item, session)));
+      now.printed && ` Printed label: ${now.printed}.`),
+    uncertainNotice(uncertainLabels(now), session, (settled) => {
+      refresh();
+      fill(actions, labelActions(item, session, refresh, settledNotice(settled)));
+      actions.closest("details")?.setAttribute("open", "");
+    }),
+  ];
+  function refresh() {
+    showResult(state, async () => describe(await ask(path`v1/items/${item.id}`)));
+    afterChange?.();
+  }
+  fill(state, describe(item));
+  fill(actions, mayPrint && labelActions(item, session, refresh));
+  return card(item.kind === "lot" ? "Nameplates" : "Label", place, state,
+    mayPrint && element("details", { open }, element("summary", {}, "Print or download"), actions));
 }
 
 /**

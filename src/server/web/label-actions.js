@@ -1,10 +1,10 @@
 // Printing and downloading the labels of a lot, module, box or pallet.
 import { may } from "./account.js";
-import { ask, askForAll, askForFile, Intent } from "./api.js";
+import { ask, askForAll, askForFile, Intent, query } from "./api.js";
 import { button, element, icon } from "./dom.js";
 import { choice, dialog, field, notice, saveFile, showResult } from "./parts.js";
 import { remember, remembered } from "./saved.js";
-import { counted } from "./words.js";
+import { counted, dayAndTime, sentence } from "./words.js";
 
 /** @import {Item, Session} from "./types.js" */
 
@@ -17,18 +17,61 @@ const DOWNLOADS = {
   zpl300: { words: "ZPL, 300 dpi", format: "zpl", dpi: 300 },
 };
 
-/** @param {{count: number, printer: string, sent: string[], already_printed: number}} job */
-const printReport = ({ count, printer, sent, already_printed: before }) =>
-  notice("good", `${sent.length > 0 ? "Sent" : "Printed"} ${counted(count, "label")} on ${printer}.`,
-    before > 0 && ` ${before} had been printed before.`);
+/**
+ * @typedef {object} PrintJob
+ * @property {number} count
+ * @property {string} printer
+ * @property {string[]} sent
+ * @property {string[]} uncertain_before
+ * @property {number} already_printed
+ * @property {number} labelled_before
+ * @property {string[]} [warnings]
+ *
+ * @typedef {{event: string, by: string, station: string, at: string}} Copy
+ * @typedef {{count: number, copies: number, last_copy: Copy | null}} PrintGroup
+ */
+
+/** @type {Record<string, string>} */
+const COPY_WORDS = {
+  print: "printed", reprint: "printed", label: "downloaded", import: "imported",
+  uncertain: "marked uncertain",
+};
+
+const reasonFields = () => [
+  element("p", {}, "Destroy the old labels, so that no ID is on two of them."),
+  field("Reason", element("input", { name: "reason", required: true, pattern: ".*\\S.*" })),
+];
+
+/**
+ * It is green only when the printer has confirmed the labels and nothing is left to check.
+ * @param {PrintJob} job
+ * @param {boolean} isReprint
+ */
+function printReport(job, isReprint) {
+  const isConfirmed = job.sent.length === 0;
+  const uncertain = job.uncertain_before.length;
+  const cautions = [
+    uncertain > 0 && `Not printed: ${counted(uncertain, "uncertain label")} of an earlier job.`,
+    !isConfirmed && "This printer gives no status, so check that they all came out.",
+    !isReprint && job.labelled_before > 0 &&
+      `${counted(job.labelled_before, "label")} may have an earlier copy. Keep only one of each.`,
+    ...(job.warnings ?? []).map(sentence),
+  ].filter(Boolean);
+  const tone = cautions.length > 0 ? "waiting" : "good";
+  return notice(uncertain > 0 ? "bad" : tone,
+    `${isConfirmed ? "Printed" : "Sent"} ${counted(job.count, "label")} on ${job.printer}.`,
+    job.already_printed > 0 && ` ${job.already_printed} had been printed before.`,
+    cautions.map((caution) => element("p", {}, caution)));
+}
 
 /**
  * @param {Item} item
  * @param {Session} session
  * @param {string[]} printers
  * @param {HTMLElement} outcome
+ * @param {() => unknown} afterJob
  */
-function printRow(item, session, printers, outcome) {
+function printRow(item, session, printers, outcome, afterJob) {
   const printer = choice("printer", printers.map((name) => [name, name]), remembered("printer", ""));
   /**
    * @param {Intent} intent
@@ -37,14 +80,12 @@ function printRow(item, session, printers, outcome) {
   async function print(intent, reprint) {
     remember("printer", printer.value);
     const body = { ids: [item.id], printer: printer.value, reprint };
-    return printReport((await intent.carryOut(ask, "v1/prints", body)).items[0]);
+    const { items: [job] } = await intent.carryOut(ask, "v1/prints", body).finally(afterJob);
+    return printReport(job, Boolean(reprint));
   }
   function askToReprint() {
     const intent = new Intent();
-    dialog(`Print ${item.id} again`, "Reprint", [
-      element("p", {}, "Destroy the old labels, so that no serial is on two modules."),
-      field("Reason", element("input", { name: "reason", required: true })),
-    ], async ({ reason }) => {
+    dialog(`Print ${item.id} again`, "Reprint", reasonFields(), async ({ reason }) => {
       const report = await print(intent, reason);
       showResult(outcome, async () => report);
     });
@@ -56,18 +97,51 @@ function printRow(item, session, printers, outcome) {
 }
 
 /**
+ * A warning, if any of the item's labels may exist already.
+ * @param {Item} item
+ */
+async function earlierCopies(item) {
+  /** @type {{items: PrintGroup[]}} */
+  const { items: groups } = await ask(`v1/prints${query({ ids: item.id })}`);
+  /** @param {"count" | "copies"} key */
+  const total = (key) => groups.reduce((sum, group) => sum + group[key], 0);
+  const [last] = groups.flatMap((group) => group.last_copy ?? [])
+    .sort((a, b) => Date.parse(b.at) - Date.parse(a.at));
+  const subject = total("count") === 1 ? "This label"
+    : `${total("copies")} of these ${counted(total("count"), "label")}`;
+  return last && notice("bad", element("strong", {}, `${subject} may exist already.`),
+    element("p", {}, `The latest copy was ${COPY_WORDS[last.event]} by ${last.by} at ` +
+      `${last.station}, ${dayAndTime(last.at)}.`));
+}
+
+/**
  * @param {Item} item
  * @param {HTMLElement} outcome
  */
 function downloadRow(item, outcome) {
   const kind = choice("file", Object.entries(DOWNLOADS).map(([name, { words }]) => [name, words]));
   const intent = new Intent();
-  const download = () => showResult(outcome, async () => {
+  /** @param {string} [reason] Without one, the service refuses a copy that someone has just made. */
+  async function save(reason) {
     const { format, sheet, dpi } = DOWNLOADS[kind.value];
     const name = `${item.id}.${format}`;
-    const body = { ids: [item.id], format, sheet, dpi };
+    const body = { ids: [item.id], format, sheet, dpi, reason, first_copy: !reason };
     saveFile(await intent.carryOut(askForFile, "v1/labels", body), name);
-    return notice("good", `Downloaded ${name}. Print it once, at 100 %.`);
+    return reason
+      ? notice("waiting", `Downloaded ${name} as another copy. Destroy the earlier labels, ` +
+        "then print it once, at 100 %.")
+      : notice("good", `Downloaded ${name}. Print it once, at 100 %.`);
+  }
+  /** @param {HTMLElement} warning */
+  function askForReason(warning) {
+    dialog(`Download ${item.id} again`, "Download", [warning, ...reasonFields()], async ({ reason }) => {
+      const report = await save(reason);
+      showResult(outcome, async () => report);
+    });
+  }
+  const download = () => showResult(outcome, async () => {
+    const warning = await earlierCopies(item);
+    return warning ? askForReason(warning) : save();
   });
   return element("div", "action-row", field("File", kind),
     button([icon("download"), "Download"], download));
@@ -76,13 +150,15 @@ function downloadRow(item, outcome) {
 /**
  * @param {Item} item
  * @param {Session} session
+ * @param {() => unknown} afterJob Called when a print job has ended, well or not.
+ * @param {HTMLElement} [news] Shown until the next print or download.
  */
-export function labelActions(item, session) {
-  const outcome = element("div", "outcome");
+export function labelActions(item, session, afterJob, news) {
+  const outcome = element("div", "outcome", news);
   const printing = element("div");
   showResult(printing, async () => {
     const printers = (await askForAll("v1/printers")).map(({ name }) => name);
-    return printers.length > 0 ? printRow(item, session, printers, outcome)
+    return printers.length > 0 ? printRow(item, session, printers, outcome, afterJob)
       : element("p", "faint small", "To print from here, an administrator adds a printer with ",
         element("code", {}, "lotmark printer add"));
   });

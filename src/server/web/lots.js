@@ -6,6 +6,7 @@ import { element } from "./dom.js";
 import { labelCard, serialRanges } from "./item-view.js";
 import { lotForm } from "./lot-form.js";
 import { card, itemLink, notice, showResult, table } from "./parts.js";
+import { uncertainLabelsCard } from "./uncertain-labels.js";
 import { counted, number } from "./words.js";
 
 /** @import {Context, Item, Session} from "./types.js" */
@@ -29,8 +30,9 @@ async function newestLots(session) {
 /**
  * @param {string} id
  * @param {Session} session
+ * @param {() => unknown} afterPrinting
  */
-async function issuedLot(id, session) {
+async function issuedLot(id, session, afterPrinting) {
   /** @type {Item} */
   const lot = await ask(path`v1/items/${id}`);
   return element("div", "columns",
@@ -41,21 +43,25 @@ async function issuedLot(id, session) {
       element("div", "buttons",
         may(session, "supervisor") && element("a", { class: "button", href: "#/lots" }, "Issue another lot"),
         element("a", { class: "button", href: path`#/lookup/${lot.id}` }, "Look it up"))),
-    labelCard(lot, session, true));
+    labelCard(lot, session, true, afterPrinting));
 }
 
 /** @param {Context} context */
 export function lotsPage({ id, session }) {
   const work = element("div");
   const list = element("div");
+  const uncertain = element("div", "outcome");
+  const showUncertain = () =>
+    showResult(uncertain, async () => uncertainLabelsCard((await ask("v1/today")).uncertain_labels));
   showResult(work, async () => {
     if (id) {
-      return issuedLot(id, session);
+      return issuedLot(id, session, showUncertain);
     }
     return may(session, "supervisor")
       ? lotForm(await loadCatalog(), session, (lot) => location.assign(path`#/lots/${lot.id}`))
       : explainRole(session, "supervisor", "Issuing a lot");
   });
+  showUncertain();
   showResult(list, () => newestLots(session));
-  return element("main", "stack", element("h1", {}, "Lots"), work, card("Newest lots", list));
+  return element("main", "stack", element("h1", {}, "Lots"), work, uncertain, card("Newest lots", list));
 }

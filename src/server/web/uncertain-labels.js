@@ -16,7 +16,8 @@ import { capitalised, counted, dayAndTime, number, sentence } from "./words.js";
  * @property {string | null} problem
  * @property {string} at
  *
- * @typedef {(settled: {confirmed: string[], void: string[]}) => unknown} AfterSettling
+ * @typedef {{confirmed: string[], void: string[]}} Settled
+ * @typedef {(settled: Settled) => unknown} AfterSettling
  */
 
 const MOST_IDS = 14;
@@ -74,6 +75,12 @@ const askToVoid = (ids, after) => askToSettle("None of them came out", "v1/print
   element("p", {}, `${counted(ids.length, "label")} can then be printed again.`),
   field("Reason", element("input", { name: "reason", required: true })),
 ], ({ reason }) => ({ ids, reason }), after);
+
+/** @param {Settled} settled */
+export const settledNotice = ({ confirmed, void: voided }) =>
+  notice(voided.length > 0 ? "waiting" : "good",
+    `Settled: ${number(confirmed.length)} confirmed, ${number(voided.length)} void.`,
+    voided.length > 0 && " Destroy any void label that came out, then press Print.");
 
 /**
  * @param {string[]} ids
