@@ -26,7 +26,7 @@ DECLARE
     c container := (SELECT container FROM container WHERE id = reopened);
     previous bigint := (SELECT * FROM reopenings(c.key) ORDER BY 1 DESC OFFSET 1 LIMIT 1);
 BEGIN
-    PERFORM FROM copy_events(c.key) copy WHERE copy > coalesce(previous, 0);
+    PERFORM FROM copy_events(ARRAY[c.key]) WHERE event_id > coalesce(previous, 0);
     IF NOT FOUND THEN
         RETURN false;
     END IF;
@@ -34,34 +34,36 @@ BEGIN
     RETURN true;
 END $$;
 
--- The events by which a label may exist: it was sent to a printer or written to a file, or its
--- module was imported and so had a nameplate already.
-CREATE FUNCTION copy_events(wanted text) RETURNS SETOF bigint
+-- The events by which these labels may exist: one was sent to a printer or written to a file, or
+-- its module was imported and so had a nameplate already. Each event is read once, however many
+-- labels it is about.
+CREATE FUNCTION copy_events(keys text[]) RETURNS TABLE (key text, event_id bigint)
 LANGUAGE sql STABLE AS $$
-    SELECT event_id FROM print WHERE key = wanted AND state <> 'void'
+    SELECT key, event_id FROM print WHERE key = ANY (keys) AND state <> 'void'
     UNION ALL
-    SELECT event_id
-    FROM (SELECT event_id FROM mention WHERE serial = wanted
+    SELECT unnest(labels), event_id
+    FROM (SELECT array_agg(serial) AS labels, event_id FROM mention
+          WHERE serial = ANY (keys) GROUP BY event_id
           UNION ALL
-          SELECT event_id FROM batch WHERE id = (SELECT batch_id FROM module WHERE serial = wanted)
-         ) of_module
+          SELECT array_agg(serial), (SELECT event_id FROM batch WHERE id = batch_id) FROM module
+          WHERE serial = ANY (keys) GROUP BY batch_id) of_modules
     WHERE (SELECT kind FROM event WHERE id = event_id) IN ('label', 'import')
     UNION ALL
-    SELECT event_id FROM involvement
-    WHERE container_id = (SELECT id FROM container WHERE key = wanted)
-      AND (SELECT kind FROM event WHERE id = event_id) = 'label'
+    SELECT key, event_id
+    FROM container c, LATERAL (SELECT event_id FROM involvement WHERE container_id = c.id OFFSET 0) i
+    WHERE key = ANY (keys) AND (SELECT kind FROM event WHERE id = event_id) = 'label'
 $$;
 
 -- Those of the labels that may exist already and are not void, each with its latest such event.
 CREATE FUNCTION earlier_copies(keys text[]) RETURNS TABLE (key text, event_id bigint)
-LANGUAGE plpgsql STABLE SET enable_seqscan = off SET jit = off AS $$
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+DECLARE
+    containers text[] := ARRAY(SELECT c.key FROM container c WHERE c.key = ANY (keys));
 BEGIN
     RETURN QUERY
-    SELECT k, latest
-    FROM unnest(keys) k, LATERAL (SELECT max(copy) AS latest FROM copy_events(k) copy) copies
-    WHERE CASE WHEN latest IS NULL THEN false
-               WHEN (SELECT true FROM container c WHERE c.key = k) THEN NOT reopened_after(k, latest)
-               ELSE true END;
+    SELECT copy.key COLLATE "default", max(copy.event_id) FROM copy_events(keys) copy
+    GROUP BY copy.key
+    HAVING copy.key <> ALL (containers) OR NOT reopened_after(copy.key, max(copy.event_id));
 END $$;
 
 -- The labels that wait for a person to settle them. It changes nothing, so it also counts those of

@@ -5,7 +5,8 @@ LANGUAGE plpgsql AS $$
 DECLARE
     known printer;
 BEGIN
-    SELECT * INTO known FROM printer WHERE name_key(name) = name_key(wanted);
+    SELECT * INTO known FROM printer WHERE name_key(name) = name_key(wanted)
+    ORDER BY name <> wanted LIMIT 1;
     IF NOT FOUND THEN
         PERFORM fail('not_found', format('there is no printer %L', wanted),
                      coalesce('the printers are ' || string_agg(name, ', ' ORDER BY name),
@@ -20,7 +21,8 @@ CREATE FUNCTION add_printer(settings json, may_replace boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     DELETE FROM printer WHERE name_key(name) = name_key(settings ->> 'name') AND may_replace;
-    INSERT INTO printer SELECT * FROM json_populate_record(NULL::printer, settings)
+    INSERT INTO printer SELECT * FROM json_populate_record(NULL::printer, settings) added
+    WHERE NOT EXISTS (SELECT FROM printer WHERE name_key(name) = name_key(added.name))
     ON CONFLICT DO NOTHING;
     IF NOT FOUND THEN
         PERFORM fail('refused', format('there is already a printer %L', settings ->> 'name'),

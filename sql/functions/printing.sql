@@ -253,6 +253,7 @@ DECLARE
     j print_job := (SELECT print_job FROM print_job WHERE id = job);
     reprint_before integer := CASE WHEN j.reason IS NOT NULL THEN j.since END;
     label record;
+    copied text[];
     is_first_print boolean;
     due print[] := '{}';
 BEGIN
@@ -265,18 +266,22 @@ BEGIN
     IF NOT print_job_is_alive(job) THEN
         PERFORM fail('unreachable', 'lost the database during the job');
     END IF;
+    copied := ARRAY(SELECT key FROM copy_events(keys));
     FOR label IN SELECT * FROM print_verdicts(keys, reprint_before) ORDER BY place LOOP
         verdict := label.verdict;
-        has_copy := (label.last).state IS NOT NULL;
+        has_copy := label.key = ANY (copied);
         IF verdict = 'due' THEN
             IF label.content <> label_content(nullif(facts[label.place], '')::json) THEN
                 PERFORM fail('refused', format('%s changed while its label waited for the printer',
                                                label_name(label.key)), 'print it again');
             END IF;
-            is_first_print := NOT EXISTS (SELECT FROM print WHERE key = label.key AND state <> 'void');
+            is_first_print := true;
+            IF has_copy THEN
+                is_first_print := NOT EXISTS (SELECT FROM print
+                                              WHERE key = label.key AND state <> 'void');
+            END IF;
             due := due || ROW(NULL, job, taken + cardinality(due) + 1, is_first_print, label.key,
                               'sending', label.content)::print;
-            has_copy := EXISTS (SELECT FROM copy_events(label.key));
         END IF;
         RETURN NEXT;
     END LOOP;

@@ -104,7 +104,8 @@ def test_a_file_counts_earlier_copies_and_can_be_refused_for_them(lotmark):
 
     again = lotmark.one("label", "LOT", box, "-o", "a.pdf", "--reason", "wet")
     assert (again["labelled_before"], again["containers_labelled_before"]) == (2, 1)
-    assert [lotmark.look(text)["history"][-1]["reason"] for text in (serials[6], box)] == ["wet"] * 2
+    for text in serials[6], box:
+        assert lotmark.look(text)["history"][-1]["reason"] == "wet"
     assert "1 box or pallet label" in lotmark.run("label", box, "-o", "box.pdf").stdout
     lotmark.run("unpack", serials[0], "--reason", "inspection")
     lotmark.run("label", box, "-o", "box.pdf", "--first-copy")

@@ -96,7 +96,7 @@ def test_a_held_port_is_named_when_a_printer_is_added_or_asked(lotmark, new_prin
     assert lotmark.one("printer", "test", "line")["dpi"] == 300
 
 
-def test_a_port_that_comes_free_late_is_not_taken_for_a_printer_without_status(lotmark, new_printer):
+def test_a_port_that_comes_free_late_is_asked_again(lotmark, new_printer):
     [serial] = lotmark.modules(1)
     printer = new_printer("--dpi", 300)
     release = threading.Timer(2.3, printer.connect().close)  # after both queries have timed out

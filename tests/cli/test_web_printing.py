@@ -1,4 +1,6 @@
 """Printing, settling and downloading labels on the pages."""
+from urllib.parse import quote
+
 from support.browser import wait_for
 
 
@@ -25,7 +27,9 @@ def test_after_a_jam_the_pages_show_uncertain_labels_until_they_are_settled(
     browser.click("Scan the last good label")
     browser.fill(last=serials[2] + "\n")
     browser.see("dialog .notice.bad", "not the last label")
-    browser.fill(last=serials[13] + "\n")
+    browser.find("[name=last]").clear()
+    browser.find("[name=last]").click()
+    browser.scan(serials[13])
     browser.see(".label-actions", "5 confirmed, 6 void")
     browser.count(".uncertain-labels", 0)
     browser.click("Print")
@@ -58,7 +62,7 @@ def test_a_download_warns_of_earlier_copies_and_needs_a_reason(lotmark, service,
                 if event["event"] == "label"]
 
     printed = lotmark.modules(3, "--name", "PRINTED")
-    [fresh] = lotmark.modules(1, "--name", "FRESH")
+    [fresh] = lotmark.modules(1, "--name", "新+1#&")
     lotmark.run("print", *printed[:2], "--printer", "file:spool.zpl")
     browser.open(service, "operator", "lots/PRINTED")
     browser.downloads_to(lotmark.folder)
@@ -71,8 +75,8 @@ def test_a_download_warns_of_earlier_copies_and_needs_a_reason(lotmark, service,
     wait_for((lotmark.folder / "PRINTED.pdf").exists)
     assert downloads(printed[0]) == ["the roll got wet"]
 
-    browser.go("lots/FRESH")
-    browser.see("h2", "Lot FRESH")
+    browser.go("lots/" + quote("新+1#&"))
+    browser.see("h2", "Lot 新+1#&")
     browser.double_click("Download")
     browser.see(".label-actions .notice.good", "Print it once")
     browser.click("Download")

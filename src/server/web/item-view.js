@@ -152,8 +152,8 @@ export function labelCard(item, session, open = false, afterChange = undefined) 
     }),
   ];
   function refresh() {
-    showResult(state, async () => describe(await ask(path`v1/items/${item.id}`)));
     afterChange?.();
+    return showResult(state, async () => describe(await ask(path`v1/items/${item.id}`)));
   }
   fill(state, describe(item));
   fill(actions, mayPrint && labelActions(item, session, refresh));

@@ -37,6 +37,16 @@ const COPY_WORDS = {
   uncertain: "marked uncertain",
 };
 
+/**
+ * The buttons are near the foot of the screen, where a warning under them could be missed.
+ * @param {HTMLElement} outcome
+ * @param {() => Promise<HTMLElement | void>} work
+ */
+async function report(outcome, work) {
+  await showResult(outcome, work);
+  outcome.scrollIntoView({ block: "nearest" });
+}
+
 const reasonFields = () => [
   element("p", {}, "Destroy the old labels, so that no ID is on two of them."),
   field("Reason", element("input", { name: "reason", required: true, pattern: ".*\\S.*" })),
@@ -86,13 +96,13 @@ function printRow(item, session, printers, outcome, afterJob) {
   function askToReprint() {
     const intent = new Intent();
     dialog(`Print ${item.id} again`, "Reprint", reasonFields(), async ({ reason }) => {
-      const report = await print(intent, reason);
-      showResult(outcome, async () => report);
+      const result = await print(intent, reason);
+      report(outcome, async () => result);
     });
   }
   const once = new Intent();
   return element("div", "action-row", field("Printer", printer),
-    button([icon("printer"), "Print"], () => showResult(outcome, () => print(once)), "primary"),
+    button([icon("printer"), "Print"], () => report(outcome, () => print(once)), "primary"),
     may(session, "supervisor") && button("Reprint…", askToReprint));
 }
 
@@ -135,11 +145,11 @@ function downloadRow(item, outcome) {
   /** @param {HTMLElement} warning */
   function askForReason(warning) {
     dialog(`Download ${item.id} again`, "Download", [warning, ...reasonFields()], async ({ reason }) => {
-      const report = await save(reason);
-      showResult(outcome, async () => report);
+      const result = await save(reason);
+      report(outcome, async () => result);
     });
   }
-  const download = () => showResult(outcome, async () => {
+  const download = () => report(outcome, async () => {
     const warning = await earlierCopies(item);
     return warning ? askForReason(warning) : save();
   });

@@ -53,7 +53,7 @@ function askToSettle(title, route, question, toBody, after) {
   const emptied = element("input", { type: "checkbox" });
   dialog(title, "Settle", [
     ...question,
-    element("label", "tick", emptied, "The printer has been switched off since it stopped"),
+    element("label", "tick", emptied, "The printer has been switched off since it stopped (--emptied)"),
   ], async (values) => {
     const body = { ...toBody(values), emptied: emptied.checked };
     after((await intent.carryOut(ask, route, body)).items[0]);
