@@ -83,7 +83,8 @@ static const char *add_fitting(lm_buffer *line, const char *text, int width, boo
         uint32_t character = 0;
         length = lm_utf8_next(text, left, &character);
         length = length ? length : 1;
-        bool is_control = lm_character_is_control(character) || lm_character_is_invisible(character);
+        bool is_control =
+            lm_character_is_control(character) || lm_character_is_invisible(character);
         char piece[sizeof(uint32_t) + 1] = "";
         memcpy(piece, is_control ? "·" : text, is_control ? strlen("·") : length);
         if (character == ' ') {

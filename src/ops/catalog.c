@@ -19,10 +19,10 @@ static json_t *field_json(const lm_model *model, const lm_field *field, const ch
                             : field->default_code;
     lm_buffer choices = {0};
     lm_field_describe_choices(&choices, field, table);
-    json_t *result = json_pack("{ss sI ss so ss? ss? sb}", "label", label, "width",
-                               (json_int_t)field->width, "choices", lm_buffer_text(&choices),
-                               "codes", codes, "default", fixed, "default_from",
-                               field->default_from, "optional", field->optional);
+    json_t *result =
+        json_pack("{ss sI ss so ss? ss? sb}", "label", label, "width", (json_int_t)field->width,
+                  "choices", lm_buffer_text(&choices), "codes", codes, "default", fixed,
+                  "default_from", field->default_from, "optional", field->optional);
     lm_buffer_free(&choices);
     return result;
 }

@@ -35,9 +35,10 @@ static bool inherit(json_t *values, const lm_recipe *asked, const json_t *old,
         bool follows = source && lm_recipe_given_source(asked, field) &&
                        json_equal(code, json_object_get(json_object_get(old, source), "code"));
         /* In a lot of another model, the plain name may have meant the other serial's field. */
-        bool fits = !lm_model_namesake(asked->model, field) || json_string_length(code) == field->width;
-        if (code && fits && !follows && !field->identifies_model && !lm_recipe_given(asked, field) &&
-            json_object_set(values, name, code) != 0) {
+        bool fits =
+            !lm_model_namesake(asked->model, field) || json_string_length(code) == field->width;
+        if (code && fits && !follows && !field->identifies_model &&
+            !lm_recipe_given(asked, field) && json_object_set(values, name, code) != 0) {
             return false;
         }
     }

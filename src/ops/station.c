@@ -95,11 +95,11 @@ static lm_status take_scan(lm_call *call, lm_error *error)
     lm_catalog_write_capacities(&capacities, call->catalog, false);
     lm_status status = write_scan(&scan, call, call->session->role, error);
     if (status == LM_OK && (status = lm_buffer_status(&capacities, error)) == LM_OK) {
-        status =
-            strcmp(lm_call_text(call, "mode"), "lookup") == 0
-                ? lm_call_emit_query(call, "SELECT station_lookup($1)", LM_PARAMETERS(scan.data), error)
-                : lm_call_emit_query(call, "SELECT station_scan($1, $2)",
-                                     LM_PARAMETERS(scan.data, capacities.data), error);
+        status = strcmp(lm_call_text(call, "mode"), "lookup") == 0
+                     ? lm_call_emit_query(call, "SELECT station_lookup($1)",
+                                          LM_PARAMETERS(scan.data), error)
+                     : lm_call_emit_query(call, "SELECT station_scan($1, $2)",
+                                          LM_PARAMETERS(scan.data, capacities.data), error);
     }
     lm_buffer_free(&capacities);
     lm_buffer_free(&scan);

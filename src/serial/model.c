@@ -73,7 +73,8 @@ const lm_field *lm_model_namesake(const lm_model *model, const lm_field *field)
 const char *lm_model_field_name(const lm_model *model, const lm_field *field)
 {
     const lm_field *namesake = lm_model_namesake(model, field);
-    bool is_apart = namesake && namesake->width != field->width && belongs_to(namesake, model->scheme);
+    bool is_apart =
+        namesake && namesake->width != field->width && belongs_to(namesake, model->scheme);
     return is_apart ? field->full_name : field->name;
 }
 

@@ -16,7 +16,7 @@ static bool is_space_or_hyphen(uint32_t character)
 {
     static const uint32_t ranges[][2] = {
         {0x02, 0x04}, /* STX, ETX and EOT frame a scan */
-        {'\t', '\r'},     {' ', ' '},       {'-', '-'},       {0xA0, 0xA0},    
+        {'\t', '\r'},     {' ', ' '},       {'-', '-'},       {0xA0, 0xA0},
         {0x2000, 0x2015}, {0x202F, 0x202F}, {0x2212, 0x2212}, {0x3000, 0x3000},
     };
     if (character >= '0' && character <= 'Z') {

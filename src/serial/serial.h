@@ -51,7 +51,8 @@ bool lm_serial_has_grade(const lm_serial *serial);
 /* The serial with LM_SEQUENCE_MARK for each digit of its sequence. */
 void lm_serial_prefix(const lm_serial *serial, char out[LM_SERIAL_SIZE]);
 
-/* What its counter belongs to: that less the optional tail, since a reader may leave the tail off. */
+/* What its counter belongs to: that less the optional tail, since a reader may leave the tail off.
+ */
 void lm_serial_counter_prefix(const lm_serial *serial, char out[LM_SERIAL_SIZE]);
 
 /* Writes the object that `decode --json` prints. */

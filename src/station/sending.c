@@ -111,8 +111,8 @@ void lm_sending_next(lm_station *station)
  */
 static json_t *result_of(const lm_station *station, const char *text, lm_reply *reply)
 {
-    static const char *const kept[] = {"verdict", "id",  "message", "closed",
-                                       "item",    "box", "strays",  "shipment", "warnings"};
+    static const char *const kept[] = {"verdict", "id",     "message",  "closed",  "item",
+                                       "box",     "strays", "shipment", "warnings"};
     bool is_refused = strcmp(lm_json_text(reply->body, "verdict", "refused"), "refused") == 0;
     json_t *result =
         is_refused ? lm_results_refusal(station, text, &reply->problem) : json_object();
