@@ -62,7 +62,7 @@ static const lm_row *best_row(const lm_list_options *options, const lm_headings 
             has_serials && row + 1 == rows + data && (row->count > 1 || row[1].count == 1);
         bool names_ids = options->purpose == LM_LIST_OF_IDS && found.names_containers;
         bool qualifies = found.names_serials ||
-                         (!found.has_id && found.labels == 0 && (is_above_serials || names_ids));
+                         (!found.has_id && found.labels == 0 && (is_above_serials || names_ids || (has_serials && found.known > 1)));
         /* A title such as "Lot:,WO-1,Serials:,14" has headings too. */
         size_t score = 2 * found.known - found.labels;
         if (qualifies && found.known > 0 && score >= most) {

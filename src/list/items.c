@@ -95,22 +95,24 @@ static lm_status add_parts(lm_list *list, const char *text, size_t place, lm_err
     return status;
 }
 
-/* The item that the cell at `place` ends: the last one before it of the same kind. */
+/* The item that the cell at `place` ends: the nearest of its kind, on the left if there is one. */
 static lm_list_item *range_start(const lm_list *list, size_t place)
 {
     const lm_layout_column *end = lm_layout_at(&list->layout, place);
     size_t count;
     lm_list_item *items = items_of(list, &count);
-    while (count-- > 0) {
-        const lm_layout_column *start = lm_layout_at(&list->layout, items[count].place);
-        if (start->heading.column == end->heading.column && start->block == end->block) {
-            bool is_alone = count == 0 || items[count - 1].place != items[count].place;
-            return is_alone && items[count].range.count == 1 && !items[count].has_end
-                       ? &items[count]
-                       : NULL;
+    lm_list_item *found = NULL;
+    bool is_alone = false; /* in its cell */
+    for (lm_list_item *item = items; item < items + count; item++) {
+        const lm_layout_column *start = lm_layout_at(&list->layout, item->place);
+        if (start->heading.column == end->heading.column && start->block == end->block &&
+            (item->place < place || (start->heading.end == LM_RANGE_FROM &&
+                                     (!found || found->place == item->place)))) {
+            is_alone = !found || found->place != item->place;
+            found = item;
         }
     }
-    return NULL;
+    return is_alone && found->range.count == 1 && !found->has_end ? found : NULL;
 }
 
 static lm_status end_range(lm_list *list, const char *text, size_t place, lm_error *error)
@@ -159,25 +161,28 @@ static lm_status read_cell(lm_list *list, const lm_row *row, size_t place, lm_er
     return add_parts(list, cell->text, place, error);
 }
 
+static lm_status read_cells(lm_list *list, const lm_row *row, bool of_ends, lm_row_fault *fault)
+{
+    lm_status status = LM_OK;
+    for (size_t place = 0; place < row->count && status == LM_OK; place++) {
+        const lm_heading *heading = &lm_layout_at(&list->layout, place)->heading;
+        const char *text = row->cells[place].text;
+        if (*text && (heading->end == LM_RANGE_TO) == of_ends &&
+            lm_layout_holds_ids(&list->layout, heading->column) && !lm_says_none(text)) {
+            fault->place = (int)place;
+            status = read_cell(list, row, place, &fault->problem);
+        }
+    }
+    return status == LM_OK ? lm_buffer_status(&list->items, &fault->problem) : status;
+}
+
 lm_status lm_list_read_items(lm_list *list, const lm_row *row, lm_row_fault *fault)
 {
     lm_buffer_truncate(&list->items, 0);
     lm_buffer_truncate(&list->texts, 0);
-    for (size_t place = 0; place < row->count; place++) {
-        const char *text = row->cells[place].text;
-        if (!*text ||
-            !lm_layout_holds_ids(&list->layout,
-                                 lm_layout_at(&list->layout, place)->heading.column) ||
-            lm_says_none(text)) {
-            continue;
-        }
-        fault->place = (int)place;
-        lm_status status = read_cell(list, row, place, &fault->problem);
-        if (status != LM_OK) {
-            return status;
-        }
-    }
-    return lm_buffer_status(&list->items, &fault->problem);
+    fault->place = LM_NO_PLACE;
+    lm_status status = read_cells(list, row, false, fault);
+    return status == LM_OK ? read_cells(list, row, true, fault) : status;
 }
 
 /* Whether a serial outside the columns of serials is more than a number that looks like one. */

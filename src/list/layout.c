@@ -272,11 +272,13 @@ static void note_ranges(lm_survey *survey)
 {
     lm_layout *layout = survey->layout;
     bool has_end[LM_COLUMN_IGNORE + 1] = {false};
-    for (size_t place = layout->width; place-- > 0;) {
+    for (size_t place = 0; place < layout->width; place++) {
+        const lm_heading *heading = &layout->columns[place].heading;
+        has_end[heading->column] |= heading->end == LM_RANGE_TO;
+    }
+    for (size_t place = 0; place < layout->width; place++) {
         lm_layout_column *column = &layout->columns[place];
-        has_end[column->heading.column] |= column->heading.end == LM_RANGE_TO;
-        column->lacks_end =
-            column->heading.end == LM_RANGE_FROM && !has_end[column->heading.column];
+        column->lacks_end = column->heading.end == LM_RANGE_FROM && !has_end[column->heading.column];
         column->has_serials = survey->profiles[place].serials > 0;
     }
 }

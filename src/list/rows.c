@@ -276,8 +276,9 @@ static lm_status read_block(lm_list *list, const lm_row *row, size_t block, lm_e
 /* An unquoted separator would shift the cells after it. */
 static lm_status check_width(const lm_list *list, const lm_row *row, lm_row_fault *fault)
 {
-    const lm_list_item *last = (const void *)(list->items.data + list->items.size);
-    bool ends_in_id = list->items.size > 0 && last[-1].place + 1 == row->count;
+    const lm_list_item *items = (const void *)list->items.data;
+    size_t count = list->items.size / sizeof *items;
+    bool ends_in_id = count > 0 && items[count - 1].place + 1 == row->count;
     if (list->options.purpose == LM_LIST_OF_IDS || list->text_width == 0 ||
         row->count <= list->text_width || ends_in_id) {
         return LM_OK;

@@ -84,7 +84,7 @@ static int claim(const lm_survey *survey, size_t place)
     if (cells->serials == 0 || heading->firmness == LM_HEADING_CHOSEN) {
         return 0;
     }
-    if (is_open(heading)) {
+    if (is_open(heading) && heading->end != LM_RANGE_TO) {
         return cells->issuable > 0 ? 3 : 2;
     }
     return cells->issuable == cells->filled;

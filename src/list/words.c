@@ -136,7 +136,7 @@ bool lm_is_note(const char *text)
     const char *colon = strchr(text, ':');
     bool is_label =
         (colon && colon > text && !isdigit((unsigned char)colon[-1])) || strstr(text, "：") != NULL;
-    bool is_rule = strlen(text) > strlen("--") && !text[strspn(text, "_-=* ")];
+    bool is_rule = strlen(text) > strlen("--") && !text[strspn(text, "_-=*` ")];
     return is_label || is_rule || after_any(text + strspn(text, "-=*( "), starts) != NULL;
 }
 

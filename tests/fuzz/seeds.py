@@ -116,6 +116,16 @@ def table():
             'sep=;\r\n"a ""b""\n";="007";\'=1;\u3000x\r\n;;\r\n']
 
 
+def layout():
+    a, b, c, d = (f"00C200025J1000{number}" for number in (1, 3, 4, 9))
+    other = "CMN0E20AC6TN1NP125I0001"
+    return [f"PACKING LIST\n箱號 Carton,S/N,,Qty\nC1,{a},{b},2\n同上,{c}~{d},,6\nTotal,,,8\nPage 1\n",
+            f"No,From,To,No,From,To\n1,{a},{b},2,{c},0009\n\nSerial;Lot\nCarton: C2\n",
+            f"Carton\tSerial\tCustomer SN\tCustomer\nC1\t{a}\t{other}\tAcme\n\t{b}\t\t\n",
+            'Lot,Pallet,Qty\nWO-1,P1..P3,14\n合計 14 片\n',
+            f'WO-1,{a}\n"{b}-{c}\n]C0{d}"\n[)>\x1e06\x1d3SB,1\x1e\x04\n' + f"{a},~,{d}\n" * 50]
+
+
 def printer():
     def frames(*texts):
         return "".join(f"\x02{frame}\x03\r\n" for frame in texts)
