@@ -14,8 +14,8 @@ LANGUAGE plpgsql STABLE SET enable_seqscan = off SET enable_sort = off AS $$
 DECLARE
     below text := coalesce(bound, (SELECT max(key) || '~' FROM stored_id));
 BEGIN
-    RETURN array_to_string(ARRAY(SELECT coalesce(key || E'\t' || name, key) FROM stored_id
-                                 WHERE key < below ORDER BY key DESC LIMIT most), E'\n');
+    RETURN (SELECT string_agg(coalesce(key || E'\t' || name, key), E'\n')
+            FROM (SELECT * FROM stored_id WHERE key < below ORDER BY key DESC LIMIT most) page);
 END $$;
 
 -- The stored IDs among `keys`, as they are written.
@@ -25,6 +25,17 @@ BEGIN
     RETURN ARRAY(SELECT coalesce(name, key)
                  FROM (SELECT * FROM stored_id WHERE key = ANY (keys) OFFSET 0) stored
                  ORDER BY key DESC LIMIT 3);
+END $$;
+
+-- How many characters at the start of `typed` are those of some stored ID. A slip can be no later.
+CREATE FUNCTION known_start(typed text) RETURNS integer
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+BEGIN
+    RETURN (SELECT coalesce(max(size), 0)
+            FROM unnest(ARRAY[(SELECT max(key) FROM stored_id WHERE key < typed),
+                              (SELECT min(key) FROM stored_id WHERE key >= typed)]) neighbour,
+                 generate_series(1, length(typed)) size
+            WHERE starts_with(neighbour, left(typed, size)));
 END $$;
 
 -- Stored IDs that one slip would turn into `typed`. Only the likeliest kind of slip that gives any
@@ -49,7 +60,7 @@ BEGIN
     IF near = '{}' THEN
         near := last_three_stored(array_remove(ARRAY(
             SELECT overlay(typed PLACING replacement FROM at FOR replaced)
-            FROM generate_series(1, length(typed) + 1) at,
+            FROM generate_series(1, known_start(typed) + 1) at,
                  generate_series(0, 1) replaced,
                  unnest(string_to_array('0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ', NULL) || ''::text)
                      replacement), typed));

@@ -12,6 +12,7 @@ enum {
     READING_DRIVERS = 1,
     WRITING_DRIVERS = 2,
     ENOUGH_RIDERS = 6, /* to leave while another convoy is under way */
+    MOST_ROUNDS = 8,   /* in a convoy, so that one sender's slow requests make none long */
     PATIENCE_SECONDS = 1,
 };
 
@@ -78,7 +79,8 @@ static rider *await_convoy(queue *line)
     }
     rider *first = line->waiting;
     rider **end = &first;
-    for (size_t count = 0; *end && count < LM_MOST_TOGETHER; count++) {
+    for (size_t count = 0;
+         *end && count < LM_MOST_TOGETHER && (*end)->round < first->round + MOST_ROUNDS; count++) {
         end = &(*end)->next;
         line->waiting_count--;
     }
@@ -108,6 +110,9 @@ static void *drive(void *context)
     pthread_mutex_lock(&line->lock);
     for (rider *first; (first = await_convoy(line));) {
         line->under_way++;
+        if (is_due(line)) {
+            pthread_cond_signal(&line->due); /* for those who did not fit */
+        }
         pthread_mutex_unlock(&line->lock);
         make_trip(line, first);
         sem_post(&first->back);
