@@ -7,6 +7,7 @@
 
 #include "base/clock.h"
 #include "ops/call.h"
+#include "ops/ranges.h"
 #include "ops/table.h"
 #include "server/request.h"
 
@@ -54,7 +55,7 @@ static bool has_many_ids(const lm_request *request)
     bool many = json_array_size(ids) > SHORT_LIST;
     for (size_t i = 0; i < json_array_size(ids) && !many; i++) {
         const char *id = json_string_value(json_array_get(ids, i));
-        many = id && strstr(id, ".."); /* a range */
+        many = id && lm_may_be_range(id);
     }
     return many;
 }
@@ -84,7 +85,8 @@ static bool client_has_left(void *context)
 
 lm_status lm_request_borrow(lm_session **out, lm_request *request, lm_lane lane, lm_error *error)
 {
-    bool may_leave = lane != LM_LANE_CONTROL && (!is_urgent(lane) || lm_request_needs_worker(request));
+    bool may_leave =
+        lane != LM_LANE_CONTROL && (!is_urgent(lane) || lm_request_needs_worker(request));
     lm_borrower borrower = {request->sender, may_leave ? client_has_left : NULL, request};
     return lm_pool_lend(out, request->service->pool, lane, &borrower, error);
 }

@@ -153,6 +153,14 @@ def test_a_query_stops_when_its_client_goes(lotmark, service, begin, count):
     assert len(service.post("/v1/lookups", {"ids": [lot] * count}, role="viewer")["items"]) == count
 
 
+def test_a_range_is_a_long_list(lotmark, service, begin):
+    first, *_, last = lotmark.modules(3)
+    with stall(lotmark, "look_up"):
+        begin("POST /v1/lookups", {"ids": [f"{first}..{last}"]})
+        wait_until(lambda: blocked(lotmark) == 1)
+        assert len(workers(service)) == 1
+
+
 def test_a_worker_stops_in_the_middle_of_a_picture(service, begin):
     link = begin("POST /v1/pictures", blank_tiff(2000, 2000, pages=100))
     wait_until(lambda: workers(service))
