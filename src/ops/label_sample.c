@@ -51,7 +51,7 @@ static lm_status add_field(json_t *batch, const lm_recipe *recipe, size_t index,
     } else if (!*code) {
         memset(code, 'X', field->width);
     }
-    json_object_set_new(json_object_get(batch, "fields"), field->name,
+    json_object_set_new(json_object_get(batch, "fields"), lm_model_field_name(recipe->model, field),
                         json_pack("{ss ss?}", "code", code, "value", lm_table_name(table, code)));
     return LM_OK;
 }

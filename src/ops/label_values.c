@@ -105,10 +105,23 @@ static void gather_all(gathering *work, const lm_catalog *catalog)
     for (size_t i = 0; i < catalog->scheme_count; i++) {
         for (size_t j = 0; j < catalog->schemes[i].field_count; j++) {
             gather_field(work, catalog->schemes[i].fields[j].name);
+            gather_field(work, catalog->schemes[i].fields[j].full_name);
         }
     }
     const char *grade = only(work, "grade");
     lm_label_values_set(work->values, "zbd", grade && strcmp(grade, "ZBD") == 0 ? grade : NULL);
+}
+
+/* A template may name any field with its scheme, as in {dell-ppid.revision.code}. */
+static void add_full_names(json_t *fields, const lm_scheme *scheme)
+{
+    for (size_t i = 0; scheme && i < scheme->field_count; i++) {
+        const lm_field *field = &scheme->fields[i];
+        json_t *stored = lm_stored_field(fields, scheme, field);
+        if (stored) {
+            json_object_set(fields, field->full_name, stored);
+        }
+    }
 }
 
 static lm_status complete_batches(gathering *work, const lm_catalog *catalog, lm_error *error)
@@ -127,6 +140,8 @@ static lm_status complete_batches(gathering *work, const lm_catalog *catalog, lm
         }
         work->model = index == 0 || work->model == model ? model : NULL;
         json_object_set(batch, "catalog", model->facts);
+        add_full_names(json_object_get(batch, "fields"), model->scheme);
+        add_full_names(json_object_get(batch, "fields"), model->customer_scheme);
         const json_t *zbd = json_object_get(batch, "zbd");
         if (zbd) {
             json_object_set_new(batch, "grade",
