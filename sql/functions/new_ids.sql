@@ -8,6 +8,10 @@ DECLARE
     suffix text;
     id text;
 BEGIN
+    -- A rollback does not give a number back. No real ID has a comma.
+    IF current_setting('lotmark.dry_run', true) = 'on' THEN
+        RETURN 'DRY,RUN';
+    END IF;
     PERFORM notice_restore();
     PERFORM lock_ids(alone => false);
     -- Labels printed earlier on the day of a restore may carry numbers that it took back.

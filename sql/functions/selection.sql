@@ -54,8 +54,8 @@ LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM fail('not_found', format('%s is a hold, not the ID of any modules', key),
                  format('write hold=%s', key))
-    FROM (SELECT hold_name(id) AS key FROM hold) holds
-    WHERE selection -> 'ids' ? key AND NOT EXISTS (SELECT FROM find_item(key));
+    FROM unnest(texts(selection -> 'ids')) key
+    WHERE key IN (SELECT hold_name(id) FROM hold) AND NOT EXISTS (SELECT FROM find_item(key));
     RETURN require_items(texts(selection -> 'ids'));
 END $$;
 

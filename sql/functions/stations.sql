@@ -314,7 +314,7 @@ DECLARE
     s station;
 BEGIN
     BEGIN
-        PERFORM fail('invalid', scan ->> 'problem') WHERE scan ->> 'key' IS NULL;
+        PERFORM fail(scan ->> 'code', scan ->> 'problem', scan ->> 'hint') WHERE scan ->> 'key' IS NULL;
         result.id := (require_item(scan ->> 'key', NULL)).name;
         result.item := look_up(scan ->> 'key');
     EXCEPTION WHEN SQLSTATE 'LM000' THEN
@@ -332,7 +332,7 @@ BEGIN
     RETURN joined(to_json(result), station_json(s));
 END $$;
 
--- `scan` has station, mode, text, key (or `problem`, why the text has none), is_serial, at, queued,
+-- `scan` has station, mode, text, key (or else problem, code and hint), is_serial, at, queued,
 -- to and ref. A refusal is an answer too, so that the station is still heard.
 CREATE FUNCTION station_scan(scan jsonb, capacities json,
                              who text DEFAULT current_setting('lotmark.actor')) RETURNS json
@@ -350,7 +350,7 @@ BEGIN
     PERFORM set_author(s.actor, s.name, believed((scan ->> 'at')::timestamptz));
     BEGIN
         IF key IS NULL THEN
-            PERFORM fail('invalid', scan ->> 'problem');
+            PERFORM fail(scan ->> 'code', scan ->> 'problem', scan ->> 'hint');
         ELSIF s.mode = 'pack' THEN
             done := scan_to_pack(s, key, capacities);
             IF s.missed_restore AND (done.station).box_id IS NOT NULL THEN

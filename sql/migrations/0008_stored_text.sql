@@ -95,7 +95,6 @@ BEGIN
             CALL record_upgrade(jsonb_build_object(home, new_name));
         END LOOP;
         EXECUTE format('CREATE UNIQUE INDEX ON %I (name_key(name)) WHERE %s', home, in_force);
-        EXECUTE format('CREATE UNIQUE INDEX ON %I (lower(name)) WHERE %s', home, in_force);
     END LOOP;
 END $$;
 

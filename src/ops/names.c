@@ -3,35 +3,13 @@
 #include <string.h>
 
 #include "base/utf8.h"
+#include "list/serials.h"
 #include "ops/call.h"
-#include "serial/misfit.h"
 
 enum {
     NAME_LIMIT = 40,
     TEXT_LIMIT = 1000,
 };
-
-/* The scheme in which some model could be issued `key` as a serial, or NULL. */
-static const lm_scheme *scheme_that_issues(const lm_catalog *catalog, const char *key)
-{
-    for (size_t i = 0; i < catalog->scheme_count; i++) {
-        const lm_scheme *scheme = &catalog->schemes[i];
-        lm_decoder decoder;
-        lm_serial serial;
-        if (lm_misfit_count(scheme, key) > 0 ||
-            lm_decoder_init(&decoder, catalog, &(lm_decode_options){.scheme = scheme->name},
-                            NULL) != LM_OK ||
-            lm_decoder_read(&decoder, key, &serial, NULL) != LM_OK || serial.warning_count > 0) {
-            continue;
-        }
-        for (size_t model = 0; model < catalog->model_count; model++) {
-            if (lm_model_reads(&catalog->models[model], scheme)) {
-                return scheme;
-            }
-        }
-    }
-    return NULL;
-}
 
 lm_status lm_name_key(char key[LM_ID_SIZE], const char *name, const char *kind,
                       const lm_catalog *catalog, lm_error *error)
@@ -44,7 +22,7 @@ lm_status lm_name_key(char key[LM_ID_SIZE], const char *name, const char *kind,
                        name, kind, NAME_LIMIT);
     }
     /* Such a name could one day stand in the way of a real serial. */
-    const lm_scheme *scheme = scheme_that_issues(catalog, key);
+    const lm_scheme *scheme = lm_scheme_that_issues(catalog, key);
     if (scheme) {
         return lm_fail_hint(error, LM_REFUSED, "give it another name",
                             "'%s' cannot name a %s: it reads as a serial in %s", name, kind,

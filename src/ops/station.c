@@ -6,6 +6,7 @@
 #include "base/suggest.h"
 #include "base/utf8.h"
 #include "ops/call.h"
+#include "ops/spelling.h"
 #include "ops/table.h"
 #include "ops/together.h"
 #include "serial/serial.h"
@@ -47,7 +48,8 @@ static lm_status check_time(const char *at, lm_error *error)
                 : lm_fail(error, LM_INVALID, "'%s' is not a time such as 2026-12-20T08:15:02Z", at);
 }
 
-static void write_text(lm_buffer *out, const lm_call *call)
+/* `misspelt` is NULL, or why the text is not the ID that it folds to. */
+static void write_text(lm_buffer *out, const lm_call *call, const lm_error *misspelt)
 {
     const char *text = lm_call_text(call, "text");
     char kept[KEPT_TEXT_LIMIT + 1] = "";
@@ -57,8 +59,11 @@ static void write_text(lm_buffer *out, const lm_call *call)
 
     char key[LM_ID_SIZE];
     lm_error problem;
-    if (lm_id_key(key, text, &problem) != LM_OK) {
-        lm_json_write_text(out, "problem", problem.message);
+    if (misspelt || lm_id_key(key, text, &problem) != LM_OK) {
+        const lm_error *why = misspelt ? misspelt : &problem;
+        lm_json_write_text(out, "problem", why->message);
+        lm_json_write_text(out, "code", misspelt ? lm_status_name(why->code) : "invalid");
+        lm_json_write_text(out, "hint", misspelt ? why->hint : NULL);
         return;
     }
     lm_json_write_text(out, "key", key);
@@ -71,7 +76,8 @@ static void write_text(lm_buffer *out, const lm_call *call)
     }
 }
 
-static lm_status write_scan(lm_buffer *out, const lm_call *call, lm_role role, lm_error *error)
+static lm_status write_scan(lm_buffer *out, const lm_call *call, lm_role role,
+                            const lm_error *misspelt, lm_error *error)
 {
     static const char *const copied[] = {"station", "mode", "at", "to", "ref"};
     lm_status status = check_station(call, role, error);
@@ -83,7 +89,7 @@ static lm_status write_scan(lm_buffer *out, const lm_call *call, lm_role role, l
         lm_json_write_text(out, copied[i], lm_call_text(call, copied[i]));
     }
     lm_json_write_boolean(out, "queued", lm_call_flag(call, "queued"));
-    write_text(out, call);
+    write_text(out, call, misspelt);
     lm_json_end_object(out);
     return lm_buffer_status(out, error);
 }
@@ -93,7 +99,11 @@ static lm_status take_scan(lm_call *call, lm_error *error)
     lm_buffer scan = {0};
     lm_buffer capacities = {0};
     lm_catalog_write_capacities(&capacities, call->catalog, false);
-    lm_status status = write_scan(&scan, call, call->session->role, error);
+    lm_status status = lm_spelling_check(call, lm_call_text(call, "text"), error);
+    if (status == LM_OK || status == LM_NOT_FOUND) {
+        lm_error misspelt = status == LM_OK ? (lm_error){0} : *error;
+        status = write_scan(&scan, call, call->session->role, status ? &misspelt : NULL, error);
+    }
     if (status == LM_OK && (status = lm_buffer_status(&capacities, error)) == LM_OK) {
         status = strcmp(lm_call_text(call, "mode"), "lookup") == 0
                      ? lm_call_emit_query(call, "SELECT station_lookup($1)",
@@ -106,14 +116,19 @@ static lm_status take_scan(lm_call *call, lm_error *error)
     return status;
 }
 
-/* Shipping and undoing need the stock to themselves, and looking a lot up may be slow. */
+/*
+ * Shipping and undoing need the stock to themselves, and looking a lot up may be slow. A text with
+ * hyphens or spaces in it needs its spelling checked first.
+ */
 static bool share_scan(lm_buffer *out, const lm_call *call)
 {
     char key[LM_ID_SIZE];
+    const char *text = lm_call_text(call, "text");
     lm_error error;
     return strcmp(lm_call_text(call, "mode"), "pack") == 0 &&
-           lm_id_key(key, lm_call_text(call, "text"), &error) == LM_OK &&
-           strcmp(key, "CMD.UNDO") != 0 && write_scan(out, call, LM_OPERATOR, &error) == LM_OK;
+           lm_id_key(key, text, &error) == LM_OK &&
+           lm_spelling_compare(text, key) == LM_SPELT_ALIKE && strcmp(key, "CMD.UNDO") != 0 &&
+           write_scan(out, call, LM_OPERATOR, NULL, &error) == LM_OK;
 }
 
 static lm_status take_scans(lm_rows **results, lm_session *session, const lm_shared_calls *calls,

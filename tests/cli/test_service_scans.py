@@ -205,3 +205,13 @@ def test_a_lookup_or_a_shipment_changes_nothing_at_a_pack_station(lotmark):
     assert take("ship", "nonsense", "--to", "Acme")["verdict"] == "refused"
     assert take("pack", "CMD.UNDO")["box"]["modules"] == serials[:1]
     assert lotmark.json("refusal", "list") == []
+
+
+def test_a_label_is_not_taken_for_another_with_its_hyphen_elsewhere(lotmark, service):
+    lotmark.run("import", "-", "--model", "M230HGE-L20",
+                stdin="serial,date,box\n00C200025K10001,2012-05-19,1-11")
+    for mode in ("pack", "ship", "lookup"):
+        scan = {"station": "dock", "mode": mode, "text": "11-1", "to": "Acme"}
+        answer = service.post("/v1/scans", scan, 404)
+        assert (answer["verdict"], answer["hint"]) == ("refused", "did you mean 1-11?")
+    assert service.post("/v1/scans", {**scan, "mode": "ship", "text": "1-11"})["verdict"] == "ok"
