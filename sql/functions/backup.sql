@@ -50,14 +50,14 @@ EXCEPTION WHEN OTHERS THEN
 END $$;
 
 -- Why the continuous backup is failing, or NULL. Opening the folder can hang on a network disk, so
--- that is done only when `open_folder`.
+-- that is done only when `open_folder`, and when no copy has failed.
 CREATE FUNCTION backup_problem(open_folder boolean) RETURNS text
 LANGUAGE plpgsql AS $$
 BEGIN
     RETURN coalesce(
-        CASE WHEN open_folder THEN backup_folder_problem() END,
         nullif(backup_file_text('failure'), ''),
         CASE WHEN backup_file_time('failure') IS NOT NULL THEN 'the log cannot be copied' END,
+        CASE WHEN open_folder THEN backup_folder_problem() END,
         nullif(backup_file_text('base-failure'), ''),
         CASE WHEN backup_file_time('gap') IS NOT NULL
              THEN 'part of the log was dropped to keep the database''s disk from filling, so a '

@@ -24,6 +24,20 @@ static lm_status write_health(lm_buffer *out, lm_service *service, lm_error *err
     return status == LM_OK ? LM_OK : (error->code = LM_UNREACHABLE);
 }
 
+static void write_backup_metrics(lm_buffer *out, lm_service *service)
+{
+    lm_session *session;
+    if (service->database_away ||
+        lm_pool_take(&session, service->pool, LM_LANE_QUICK, NULL) != LM_OK) {
+        return;
+    }
+    lm_db *db;
+    if (lm_session_db(&db, session, NULL) == LM_OK) {
+        lm_metrics_write_backup(out, db);
+    }
+    lm_pool_give(service->pool, LM_LANE_QUICK, session);
+}
+
 static const lm_embedded_file *find_page(const char *path)
 {
     const char *name = strcmp(path, "/") == 0 ? "index.html" : path + (*path == '/');
@@ -56,6 +70,7 @@ enum MHD_Result lm_request_answer_public(lm_request *request, const char *method
     } else if (strcmp(path, "/metrics") == 0) {
         lm_metrics_write(&body.memory, service->metrics, lm_watch_count(&service->watch));
         lm_courier_write_metrics(&body.memory, service);
+        write_backup_metrics(&body.memory, service);
         type = "text/plain; version=0.0.4; charset=utf-8";
     } else {
         lm_error_set(error, LM_NOT_FOUND, "there is no page %.200s", path);

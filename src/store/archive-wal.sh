@@ -29,10 +29,11 @@ copy() {
         refuse "this database was moved or copied, or its machine has another name"
 
     wal=$folder/$(sed -n 1p $state/owner)/wal
+    mkdir -p "$wal" || exit 1
     if [ -e "$wal/$name.gz" ]; then # after a crash, PostgreSQL offers a segment again
         gzip -dc "$wal/$name.gz" | cmp -s - "$path" ||
             refuse "the folder already has a different segment $name"
-    elif ! { gzip -1 <"$path" >"$wal/draft" && sync "$wal/draft" &&
+    elif ! { gzip <"$path" >"$wal/draft" && sync "$wal/draft" &&
         mv "$wal/draft" "$wal/$name.gz"; }; then
         rm -f "$wal/draft"
         exit 1

@@ -176,17 +176,16 @@ static lm_status write_state(const lm_cluster *cluster, const lm_backup_owner *s
                : status;
 }
 
-static bool is_writing_to(const lm_cluster *cluster, const char *folder,
-                          const lm_backup_owner *owner)
+bool lm_archiving_owns(const lm_cluster *cluster, const char *folder)
 {
     char path[PATH_MAX];
     lm_backup_owner own;
-    char wal[PATH_MAX];
-    snprintf(wal, sizeof wal, "%s/%s/wal", folder, owner->series);
+    lm_backup_owner owner;
     return strcmp(lm_archiving_folder(path, cluster), folder) == 0 &&
            lm_backup_owner_read(&own, lm_archiving_path(path, cluster, "owner")) &&
-           strcmp(own.series, owner->series) == 0 && strcmp(own.system, owner->system) == 0 &&
-           lm_backup_owner_is_here(owner, cluster->folder) && access(wal, F_OK) == 0;
+           lm_backup_owner_read(&owner, lm_backup_owner_path(path, folder)) &&
+           strcmp(own.series, owner.series) == 0 && strcmp(own.system, owner.system) == 0 &&
+           lm_backup_owner_is_here(&owner, cluster->folder);
 }
 
 static lm_status claim(const lm_cluster *cluster, lm_backup_owner *self, const char *folder,
@@ -195,9 +194,6 @@ static lm_status claim(const lm_cluster *cluster, lm_backup_owner *self, const c
     char path[PATH_MAX];
     lm_backup_owner owner;
     bool has_owner = lm_backup_owner_read(&owner, lm_backup_owner_path(path, folder));
-    if (has_owner && is_writing_to(cluster, folder, &owner)) {
-        return LM_OK;
-    }
     lm_backup_listing listing;
     lm_status status = lm_backup_list(&listing, folder, error);
     free(listing.bases);
@@ -226,7 +222,7 @@ lm_status lm_archiving_start(const lm_cluster *cluster, lm_db *db, const char *f
         status = make_folder(cluster, folder, error);
     }
     lm_cluster_act_as_server(cluster);
-    if (status == LM_OK) {
+    if (status == LM_OK && !lm_archiving_owns(cluster, folder)) {
         status = claim(cluster, &self, folder, take_over, error);
     }
     lm_cluster_act_as_caller();

@@ -52,7 +52,8 @@ lm_status lm_archiving_run(bool *made_base, const lm_cluster *cluster, lm_db *db
 /* The folder keeps what it has. */
 lm_status lm_archiving_stop(const lm_cluster *cluster, lm_db *db, lm_error *error);
 
-/* For archiving_run.c: the files above. */
+/* For archiving_run.c. */
+bool lm_archiving_owns(const lm_cluster *cluster, const char *folder);
 const char *lm_archiving_path(char out[PATH_MAX], const lm_cluster *cluster, const char *name);
 lm_status lm_archiving_install_script(const lm_cluster *cluster, lm_error *error);
 

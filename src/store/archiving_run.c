@@ -110,7 +110,14 @@ static bool is_base_due(const lm_cluster *cluster, const char *folder)
            has_file(cluster, "base-failure") || check_folder(folder, NULL) != LM_OK;
 }
 
-/* Nothing old is removed until the new base backup is known to be whole. */
+static lm_status prune(lm_db *db, const char *folder, lm_error *error)
+{
+    size_t keep;
+    lm_status status = lm_archiving_keep(&keep, db, error);
+    return status == LM_OK ? lm_backup_prune(folder, keep, error) : status;
+}
+
+/* The oldest base backup is removed only when the new one is known to be whole. */
 static lm_status renew_base(const lm_cluster *cluster, lm_db *db, const char *folder,
                             lm_error *error)
 {
@@ -131,11 +138,7 @@ static lm_status renew_base(const lm_cluster *cluster, lm_db *db, const char *fo
     if (status == LM_OK) {
         status = lm_file_write_private(lm_archiving_path(path, cluster, "base"), "", error);
     }
-    size_t keep = 0;
-    if (status == LM_OK) {
-        status = lm_archiving_keep(&keep, db, error);
-    }
-    return status == LM_OK ? lm_backup_prune(folder, keep, error) : status;
+    return status == LM_OK ? prune(db, folder, error) : status;
 }
 
 lm_status lm_archiving_run(bool *made_base, const lm_cluster *cluster, lm_db *db, bool force_base,
@@ -146,6 +149,9 @@ lm_status lm_archiving_run(bool *made_base, const lm_cluster *cluster, lm_db *db
     lm_cluster_act_as_server(cluster);
     /* This brings the script up to date after an upgrade. The old one serves if that fails. */
     lm_archiving_install_script(cluster, NULL);
+    if (force_base && lm_archiving_owns(cluster, folder)) {
+        prune(db, folder, NULL); /* so that a smaller --keep makes room in a full folder */
+    }
     lm_status status = flush_log(cluster, db, error);
     *made_base = status == LM_OK && (force_base || is_base_due(cluster, folder));
     if (*made_base) {

@@ -12,6 +12,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/file.h>
 #include <time.h>
 #include <unistd.h>
@@ -60,6 +61,31 @@ static int read_number(const lm_cluster *cluster, const char *name)
     int number = (int)strtol(lm_buffer_text(&text), NULL, 10);
     lm_buffer_free(&text);
     return number;
+}
+
+/*
+ * A server whose folder was deleted or moved while it ran removes the socket of that path when it
+ * ends. If a restored server has the path by then, nobody can reach it until it is restarted.
+ */
+static void stop_if_socket_is_lost(const lm_cluster *cluster)
+{
+    char path[PATH_MAX];
+    lm_buffer state = {0};
+    lm_file_read(&state, lm_cluster_path(path, cluster, "data/postmaster.pid"), SMALL_FILE_LIMIT,
+                 NULL);
+    pid_t server = (pid_t)strtol(lm_buffer_text(&state), NULL, 10);
+    bool is_ready = strstr(lm_buffer_text(&state), "\nready") != NULL;
+    lm_buffer_free(&state);
+    snprintf(path, sizeof path, "%s/.s.PGSQL.5432", cluster->socket_folder);
+    if (!is_ready || server <= 1 || access(path, F_OK) == 0) {
+        return;
+    }
+    /* The number may be stale. It is the server's if that process works in the data folder. */
+    char data[PATH_MAX];
+    snprintf(path, sizeof path, "/proc/%d/cwd", (int)server);
+    if (lm_is_same_path(path, lm_cluster_path(data, cluster, "data"))) {
+        kill(server, SIGINT);
+    }
 }
 
 /*
@@ -135,6 +161,8 @@ lm_status lm_cluster_start(const lm_cluster *cluster, bool *created, lm_error *e
         }
         if (lock > 0) {
             close(lock);
+        } else {
+            stop_if_socket_is_lost(cluster);
         }
         usleep(POLL_MICROSECONDS);
     }
@@ -160,6 +188,8 @@ lm_status lm_cluster_stop_and_lock(int *lock, const lm_cluster *cluster, lm_erro
         if (*lock > 0) {
             close(*lock);
             *lock = 0;
+        } else {
+            stop_if_socket_is_lost(cluster);
         }
         usleep(POLL_MICROSECONDS);
     }

@@ -14,12 +14,23 @@ static void add_this_host(lm_buffer *out)
     lm_buffer_add_text(out, gethostname(host, sizeof host) == 0 ? host : "this machine");
 }
 
+/* The folder of the private cluster that it reaches, also by a connection string; or NULL. */
+static const char *private_folder(const lm_db *db)
+{
+    const char *host = PQhost(db->connection);
+    bool is_its_socket = *host == '/' && strcmp(strrchr(host, '/'), "/postgres") == 0 &&
+                         strcmp(PQuser(db->connection), "lotmark") == 0 &&
+                         strcmp(PQdb(db->connection), "postgres") == 0;
+    return is_its_socket ? host : db->private_folder;
+}
+
 void lm_db_add_name(lm_buffer *out, const lm_db *db)
 {
-    if (db->private_folder) {
-        int home_length = (int)(strrchr(db->private_folder, '/') - db->private_folder);
+    const char *folder = private_folder(db);
+    if (folder) {
+        int home_length = (int)(strrchr(folder, '/') - folder);
         char home[PATH_MAX];
-        snprintf(home, sizeof home, "%.*s", home_length, db->private_folder);
+        snprintf(home, sizeof home, "%.*s", home_length, folder);
         lm_utf8_repair(home);
         lm_buffer_printf(out, "%s on ", home);
         add_this_host(out);

@@ -53,11 +53,12 @@ static void announce(const lm_store_address *address, const lm_cluster *cluster,
 {
     lm_buffer text = {0};
     if (created) {
-        lm_buffer_printf(&text,
-                         "created a new private database in %s. Its serials start from the "
-                         "beginning. If the plant already has a database, use that one with "
-                         "`lotmark connect URL|CONNECTION`, or the same serials are issued twice",
-                         cluster->home);
+        lm_buffer_printf(
+            &text,
+            "created a new private database in %s, which is empty. If the plant already "
+            "has a database, use that one with `lotmark connect URL|CONNECTION`: two databases "
+            "issue the same serials",
+            cluster->home);
     } else if (is_beside_service(address) && strcmp(cluster->home, LM_SERVICE_HOME) != 0) {
         lm_buffer_printf(&text,
                          "using the private database in %s, which is not the one of this "

@@ -112,11 +112,20 @@ def test_a_private_database_is_announced_once_and_not_left_in_silence(private, l
     with serving(private) as own:
         told = private.one("connect", own.url, env={"LOTMARK_TOKEN": own.token("viewer")})
         assert told["warnings"] == []
-    lotmark.lot(1)
+    private.run("connect", "--forget")
+    assert private.one("connect", private.one("db", "status")["connection"])["warnings"] == []
+    lotmark.lot(1, date="2012-05-19")
     private.run("db", "stop")
     told = private.one("connect", lotmark.env["LOTMARK_DB"])
     assert told["private_modules"] == 3 and "issued again" in told["warnings"][0]
     assert not (private.folder / "home/postgres/data/postmaster.pid").exists()
+
+    # The way that the manual gives to keep its serials from being issued again.
+    private.run("connect", "--forget")
+    private.run("trace", "-o", "private.csv")
+    private.run("connect", lotmark.env["LOTMARK_DB"])
+    private.run("import", "private.csv")
+    assert lotmark.lot(1)["first"].endswith("0004")
 
 
 def test_a_running_service_does_not_replace_a_database_that_vanished(private):

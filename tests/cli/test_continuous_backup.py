@@ -178,8 +178,15 @@ def test_old_backups_are_pruned_and_a_hole_is_mended(plant):
     assert (plant.backup / "notes.txt").exists()
 
 
+def metric(service, name):
+    lines = service.ask("GET", "/metrics", role=None).body.decode().splitlines()
+    [value] = [line.split()[1] for line in lines if line.startswith(f"lotmark_backup_{name} ")]
+    return int(value)
+
+
 def test_a_missing_folder_is_seen_everywhere_and_loses_nothing(plant, chromium):
     with serving(plant) as service:
+        assert metric(service, "failing") == 0 and metric(service, "age_seconds") < 600
         plant.backup.rename(plant.folder / "unmounted")
         plant.backup.mkdir()  # the bare mount point
         assert "is its disk mounted?" in plant.error("db", "check")["message"]
@@ -187,6 +194,7 @@ def test_a_missing_folder_is_seen_everywhere_and_loses_nothing(plant, chromium):
         plant.lot(1)
         assert "is its disk mounted?" in plant.error("backup", "run", status=3)["message"]
         assert "FAILING" in plant.run("db", "status").stdout
+        assert metric(service, "failing") == 1
         chromium.open(service, "supervisor", "today")
         chromium.see(".notice.bad", "backup is failing", "Last good backup", "mounted")
         assert chromium.forget() == []

@@ -48,6 +48,15 @@ def test_a_first_start_that_was_cut_short(private):
     assert private.lot(1)["count"] == 1
 
 
+def test_a_server_whose_socket_was_removed_is_restarted(private):
+    private.lot(1)
+    socket = private.folder / "home/postgres/.s.PGSQL.5432"
+    socket.unlink()
+    assert private.lot(1)["first"].endswith("0002")
+    socket.unlink()
+    assert private.one("db", "stop")["state"] == "stopped"
+
+
 def test_a_server_that_will_not_start_says_why(private):
     private.run("db", "start")
     private.run("db", "stop")

@@ -186,6 +186,20 @@ def test_the_units_commands_serve_and_leave_no_cluster_running(root, user, datab
     assert user.lotmark("db", "status")[0]["state"] == ("absent" if database else "stopped")
 
 
+def test_the_service_brings_a_timer_whose_command_makes_the_backup(root, user):
+    units = root / "usr/lib/systemd/system"
+    assert re.search("^Wants=.*lotmark-backup.timer", (units / "lotmark.service").read_text(), re.M)
+    assert "\nOnCalendar=" in (units / "lotmark-backup.timer").read_text()
+    [line] = re.findall("^ExecStart=(.*)", (units / "lotmark-backup.service").read_text(), re.M)
+    command = shlex.split(line.replace("/usr/bin/lotmark", f"{root}/usr/bin/lotmark"))
+
+    assert "is off" in user.run(*command)
+    user.lotmark("backup", "start", "backup")
+    os.utime(user.home / ".local/share/lotmark/postgres/backup/base", (0, 0))
+    user.run(*command)
+    assert user.lotmark("backup", "check")[0]["base_backups"] == 2
+
+
 def test_the_unit_tells_how_to_make_a_token_in_its_own_database(user):
     as_systemd_sets = {"USER": "lotmark", "INVOCATION_ID": "0" * 32}
     with subprocess.Popen(["lotmark", "serve", "--listen", "127.0.0.1:0"], cwd=user.home,

@@ -1,6 +1,6 @@
 // The Today page: the day's work by line and hour, the open holds, and the stations.
 import { ask, askForAll, query } from "./api.js";
-import { backupAge, backupNotice } from "./backup-status.js";
+import { backupAge, backupNotices } from "./backup-status.js";
 import { element, every } from "./dom.js";
 import { badge, bar, card, field, holdLink, itemLink, showResult, table } from "./parts.js";
 import { restoreNotice } from "./restore-notice.js";
@@ -133,7 +133,7 @@ async function dayView(date, session, refresh) {
   const [day, refusals] = await Promise.all([ask(`v1/today${query({ date })}`), askForAll("v1/refusals")]);
   return [
     restoreNotice(day.restore, session, refresh),
-    backupNotice(day.backup),
+    ...backupNotices(day.backup),
     element("p", "faint",
       `${day.date} in ${day.timezone}, as of ${day.now.slice(11, 16)}. ${backupAge(day.backup)}`),
     element("div", "totals", MEASURES.map((measure) => measureCard(day, measure))),
