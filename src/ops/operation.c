@@ -75,10 +75,12 @@ lm_status lm_operation_run(const lm_operation *operation, lm_session *session, j
     if (status == LM_OK && (operation->needs & LM_USES_DB)) {
         status = lm_session_db(&call.db, session, error);
     }
+    /* A preview's IDs are models, and it needs no database. */
+    bool has_stored_ids = uses_data && !lm_call_flag(&call, "preview");
     if (status == LM_OK) {
-        status = lm_ranges_expand(&call, uses_data, error);
+        status = lm_ranges_expand(&call, has_stored_ids, error);
     }
-    if (status == LM_OK && uses_data) {
+    if (status == LM_OK && has_stored_ids) {
         status = lm_spelling_check_arguments(&call, error);
     }
     if (status == LM_OK) {

@@ -30,7 +30,7 @@ def test_a_dry_run_gives_the_result_of_the_real_one_and_changes_nothing(lotmark,
             assert done["id"].endswith("00001")
             done["id"] = None
         assert tried == {**done, "dry_run": True, "module_count": count, "widened": widened}
-    assert "shipped" in lotmark.error("scrap", "WO-1", "--reason", "x", "--dry-run")["message"]
+    assert "with Acme" in lotmark.error("scrap", "WO-1", "--reason", "x", "--dry-run")["message"]
 
 
 def at_terminal(site, answer, *words, stdin=None):

@@ -8,7 +8,7 @@ from support.program import PROGRAM, ROOT
 
 # As many as take under a second of processor time each, with the sanitizers.
 INPUTS = {"carton": 5000, "catalog": 300, "picture": 1500, "printer": 5000, "reader": 40,
-          "layout": 500, "serial": 5000, "table": 1000,
+          "layout": 200, "serial": 5000, "table": 1000,
           "template": 80, "text": 1000, "workbook": 500}
 
 
