@@ -18,8 +18,7 @@ enum {
 };
 
 static const double MM_PER_INCH = 25.4;
-/* A printer also moves the gap, backs the label up to the head, and needs time to reach its speed.
- */
+/* A printer also feeds the gap, backs up to the head, and takes time to reach its speed. */
 static const double TRAVEL_MARGIN = 1.25;
 
 bool lm_status_is_expected(lm_status_mode mode, const lm_printer_state *state)
