@@ -11,7 +11,7 @@
 static void add_this_host(lm_buffer *out)
 {
     char host[HOST_NAME_MAX + 1];
-    lm_buffer_add_text(out, gethostname(host, sizeof host) == 0 ? host : "this machine");
+    lm_buffer_add_text(out, gethostname(host, sizeof host) == 0 ? host : "localhost");
 }
 
 /* The folder of the private cluster that it reaches, also by a connection string; or NULL. */
@@ -32,13 +32,12 @@ void lm_db_add_name(lm_buffer *out, const lm_db *db)
         char home[PATH_MAX];
         snprintf(home, sizeof home, "%.*s", home_length, folder);
         lm_utf8_repair(home);
-        lm_buffer_printf(out, "%s on ", home);
         add_this_host(out);
+        lm_buffer_printf(out, ":%s", home);
         return;
     }
     const char *host = PQhost(db->connection);
     const char *port = PQport(db->connection);
-    lm_buffer_printf(out, "%s on ", PQdb(db->connection));
     if (*host == '/' || *host == '@' || strcmp(host, "localhost") == 0) {
         add_this_host(out);
     } else {
@@ -47,6 +46,7 @@ void lm_db_add_name(lm_buffer *out, const lm_db *db)
     if (*port && strcmp(port, "5432") != 0) {
         lm_buffer_printf(out, ":%s", port);
     }
+    lm_buffer_printf(out, "/%s", PQdb(db->connection));
 }
 
 void lm_connection_describe(lm_buffer *out, const char *connection)

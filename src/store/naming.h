@@ -4,7 +4,7 @@
 
 #include "store/db.h"
 
-/* Adds "DATABASE on HOST", or for a private cluster "LOTMARK_HOME on HOST". */
+/* Adds "HOST/DATABASE", or for a private cluster "HOST:LOTMARK_HOME". */
 void lm_db_add_name(lm_buffer *out, const lm_db *db);
 
 /* Adds the host, port, user and database that a connection string names. */

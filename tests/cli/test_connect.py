@@ -31,7 +31,7 @@ def test_commands_go_to_the_saved_database_and_its_password_is_never_shown(lotma
 
     name = lotmark.env["LOTMARK_DB"].split("=")[-1]
     status = account.one("db", "status")
-    assert (status["chosen_by"], status["name"].split()[0]) == ("saved", name)
+    assert (status["chosen_by"], status["name"].split("/")[1]) == ("saved", name)
     for done in (told, account.run("connect"), account.run("--json", "connect"),
                  account.run("db", "status")):
         assert name in done.stdout and "hunter2" not in done.stdout + done.stderr

@@ -9,7 +9,8 @@ import { remember, remembered } from "./saved.js";
 export async function showDatabaseName(place) {
   /** @param {string} name */
   const show = (name) => {
-    place.textContent = place.title = name && `Database ${name}`;
+    place.textContent = name;
+    place.title = `The database in use: ${name}`;
   };
   show(remembered("database", ""));
   const session = await ask("v1/session").catch(() => null); // each page reports an outage itself
