@@ -15,7 +15,8 @@ def test_a_module_counts_once_a_day(lotmark):
     assert (day["issued"], day["packed"], day["shipped"]) == (9, 8, 1)
     assert sum(hour["packed"] for hour in day["hours"]) == 8
 
-    lotmark.sql("SET session_replication_role = replica; UPDATE event SET at = at - interval '1 day'")
+    lotmark.sql("SET session_replication_role = replica; "
+                "UPDATE event SET at = at - interval '1 day'")
     lotmark.run("unpack", serials[1], "--reason", "scratch")
     lotmark.run("pack", box, serials[1])
     assert lotmark.one("today")["packed"] == 1

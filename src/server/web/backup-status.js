@@ -27,11 +27,13 @@ export function backupNotices(backup) {
   if (backup.state === "failing") {
     return [notice("bad", element("strong", {}, `The backup is failing. ${backupAge(backup)}`),
       element("p", {}, sentence(`${backup.folder}: ${backup.problem}`)),
-      element("p", {}, "Work can go on, but it would be lost with the database's disk. Tell your administrator now."))];
+      element("p", {}, "Work can go on, but it would be lost with the database's disk. "
+                       + "Tell your administrator now."))];
   }
   if (backup.state === "off" && (backup.age_seconds ?? Infinity) > NIGHTLY) {
     return [notice("waiting", element("strong", {}, "Today's work is not being backed up."),
-      element("p", {}, withCommands("an administrator switches the backup on with `lotmark backup start FOLDER`")))];
+      element("p", {},
+        withCommands("an administrator switches the backup on with `lotmark backup start FOLDER`")))];
   }
   return backup.warnings.map((warning) => notice("waiting", withCommands(warning)));
 }
