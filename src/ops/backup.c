@@ -84,11 +84,14 @@ static lm_status resolve_folder(char out[PATH_MAX], const char *given, const lm_
     return LM_OK;
 }
 
-static lm_status open_for_archiving(lm_db **db, lm_session *session, const lm_cluster *cluster,
+static lm_status open_for_archiving(lm_db **db, lm_session *session, lm_cluster *cluster,
                                     lm_error *error)
 {
     bool needs_restart = false;
     lm_status status = lm_session_db(db, session, error);
+    if (status == LM_OK) {
+        status = locate(cluster, session, error); /* its paths are final now that it exists */
+    }
     if (status == LM_OK) {
         status = lm_archiving_configure(&needs_restart, *db, error);
     }
