@@ -23,7 +23,8 @@ BEGIN
                                   WHERE first.serial IS DISTINCT FROM second.serial)
     LIMIT 1;
     IF cardinality(keys) > 0 THEN
-        modules := ARRAY(SELECT known.serial FROM unnest(serials || keys) key, find_item(key) known
+        modules := ARRAY(SELECT DISTINCT known.serial
+                         FROM unnest(serials || keys) key, find_item(key) known
                          WHERE known.kind = 'module');
     END IF;
 
@@ -32,9 +33,8 @@ BEGIN
                     entry (key, quantity, is_among_serials, may_be_text, place)
                LEFT JOIN LATERAL find_item(entry.key) known ON true
                WHERE CASE WHEN known.kind IS NULL THEN entry.may_be_text
-                          ELSE known.kind <> 'module' AND (entry.quantity > 0
-                               OR (cardinality(modules) > 0 AND (is_strict OR entry.is_among_serials)))
-                     END
+                          ELSE known.kind <> 'module'
+                               AND (entry.quantity > 0 OR cardinality(modules) > 0) END
                ORDER BY place
     LOOP
         number := one.place - 1;
@@ -45,7 +45,9 @@ BEGIN
         END IF;
         held := serials_of(ARRAY[one.item]);
         named := (SELECT count(*) FROM (SELECT unnest(held) INTERSECT SELECT unnest(modules)) common);
-        IF named > 0 AND named < cardinality(held) AND (is_strict OR one.is_among_serials) THEN
+        -- One that holds every listed module is likely the list's title.
+        IF named > 0 AND named < cardinality(held)
+           AND (is_strict OR one.is_among_serials OR named = cardinality(modules)) THEN
             message := format('the list names %s of the %s in %s %s, and the %3$s too', named,
                               counted(cardinality(held), 'module'), one.kind, one.name);
             hint := format('for just those modules, take the %s out or put it in a column headed '

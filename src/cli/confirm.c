@@ -16,8 +16,7 @@ typedef struct preview {
  */
 static bool is_at_terminal(bool has_read_list)
 {
-    return isatty(STDOUT_FILENO) && isatty(STDERR_FILENO) &&
-           (has_read_list || isatty(STDIN_FILENO));
+    return isatty(STDOUT_FILENO) && (has_read_list || isatty(STDIN_FILENO));
 }
 
 static bool keep_preview(void *context, const char *json, size_t size)
@@ -44,11 +43,11 @@ static lm_status try_first(preview *seen, const command_line *line, lm_session *
 
 static bool says_yes(void)
 {
-    const char *terminal = isatty(STDIN_FILENO) ? NULL : ttyname(STDERR_FILENO);
+    const char *terminal = isatty(STDIN_FILENO) ? NULL : ttyname(STDOUT_FILENO);
     int keyboard = terminal ? open(terminal, O_RDONLY | O_NOCTTY | O_CLOEXEC) : STDIN_FILENO;
     char answer[LM_ID_SIZE] = {0};
     /* After sudo or su, the terminal's own file may belong to another account. */
-    bool is_read = read(keyboard < 0 ? STDERR_FILENO : keyboard, answer, sizeof answer - 1) > 0;
+    bool is_read = read(keyboard < 0 ? STDOUT_FILENO : keyboard, answer, sizeof answer - 1) > 0;
     if (keyboard > STDIN_FILENO) {
         close(keyboard);
     }
@@ -69,8 +68,8 @@ lm_status confirm_change(const command_line *line, lm_session *session, bool has
     if (status != LM_OK || !seen.is_widened || seen.module_count < 2) {
         return status;
     }
+    print(YELLOW, "This will %s %lld modules. Go on? [y/N] ", line->operation->name,
+          seen.module_count);
     fflush(stdout);
-    print_to(stderr, YELLOW, "This will %s %lld modules. Go on? [y/N] ", line->operation->name,
-             seen.module_count);
     return says_yes() ? LM_OK : lm_fail(error, LM_REFUSED, "not confirmed, so nothing was changed");
 }

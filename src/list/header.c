@@ -8,7 +8,8 @@
 
 typedef struct heading_count {
     size_t known;
-    size_t labels; /* of those, the ones that end in a colon */
+    size_t serial_columns; /* of those, the ones that are wholly a heading of serials */
+    size_t labels;         /* and the ones with a colon */
     bool names_serials;
     bool names_containers;
     bool has_id; /* in a cell that is no heading */
@@ -26,6 +27,8 @@ static heading_count count_headings(const lm_headings *headings, const lm_row *r
         }
         found.known++;
         found.labels += strchr(cell->text, ':') || strstr(cell->text, "：");
+        found.serial_columns +=
+            lm_column_holds_serials(column) && heading.firmness > LM_HEADING_PARTIAL;
         found.names_serials |= lm_column_holds_serials(column);
         found.names_containers |= heading.firmness > LM_HEADING_PARTIAL &&
                                   (column == LM_COLUMN_BOX || column == LM_COLUMN_PALLET ||
@@ -36,7 +39,7 @@ static heading_count count_headings(const lm_headings *headings, const lm_row *r
 
 /* The second row of headings: a translation, "From" and "To", or the places 1, 2, 3 of a box. */
 static bool continues_header(const lm_list_options *options, const lm_headings *headings,
-                             const lm_row *row)
+                             const lm_row *row, bool has_serials)
 {
     size_t numbers = 0;
     for (const lm_cell *cell = row->cells; cell < row->cells + row->count; cell++) {
@@ -44,7 +47,7 @@ static bool continues_header(const lm_list_options *options, const lm_headings *
     }
     heading_count found = count_headings(headings, row);
     return !found.has_id && !lm_row_has_serial(options->decoder, row) &&
-           (found.known > 1 || found.names_serials || numbers > 2);
+           (found.known > 1 || found.names_serials || (has_serials && numbers > 1));
 }
 
 /* Of the rows above the data, the one with the most headings. "Lot:,WO-1" is a note. */
@@ -62,10 +65,13 @@ static const lm_row *best_row(const lm_list_options *options, const lm_headings 
             has_serials && row + 1 == rows + data && (row->count > 1 || row[1].count == 1);
         bool names_ids = options->purpose == LM_LIST_OF_IDS && found.names_containers;
         bool qualifies = found.names_serials ||
-                         (!found.has_id && found.labels == 0 && (is_above_serials || names_ids || (has_serials && found.known > 1)));
+                         (!found.has_id && found.labels == 0 &&
+                          (is_above_serials || names_ids || (has_serials && found.known > 1)));
         /* A title such as "Lot:,WO-1,Serials:,14" has headings too. */
         size_t score = 2 * found.known - found.labels;
-        if (qualifies && found.known > 0 && score >= most) {
+        /* Words that stand just above the columns head them, known or not. */
+        bool is_unknown_header = is_above_serials && row->count > 1 && row->count == row[1].count;
+        if (qualifies && (found.known > 0 || is_unknown_header) && score >= most) {
             best = row;
             most = score;
         }
@@ -88,10 +94,10 @@ lm_header_rows lm_header_find(const lm_list_options *options, const lm_headings 
     size_t end = first + 1;
     while (first > 0 && rows[first - 1].number + 1 == rows[first].number &&
            rows[first - 1].count > 1 && count_headings(headings, &rows[first - 1]).labels == 0 &&
-           continues_header(options, headings, &rows[first - 1])) {
+           continues_header(options, headings, &rows[first - 1], false)) {
         first--;
     }
-    while (end < data && continues_header(options, headings, &rows[end])) {
+    while (end < data && continues_header(options, headings, &rows[end], data < count)) {
         end++;
     }
     return (lm_header_rows){first, end - first};
@@ -138,6 +144,8 @@ bool lm_header_starts_table(const lm_list_options *options, const lm_headings *h
                             const lm_row *row)
 {
     heading_count found = count_headings(headings, row);
-    return found.known > 1 && !found.has_id && (found.names_serials || found.labels == 0) &&
+    bool has_enough =
+        found.known > 1 || (found.serial_columns > 0 && found.labels == 0 && row->count > 1);
+    return has_enough && !found.has_id && (found.names_serials || found.labels == 0) &&
            !lm_after_total(lm_row_first_text(row)) && !lm_row_has_serial(options->decoder, row);
 }

@@ -69,7 +69,7 @@ static const struct {
     [LM_COLUMN_BOX] = {"box",
         {"carton", "CTN", "C/No", "箱號", "箱号", "外箱號", "外箱号", "箱碼", "箱码", "紙箱號",
          "纸箱号"},
-        {"case", "package", "箱", "外箱", "紙箱", "纸箱"},
+        {"case", "package", "箱", "外箱", "紙箱", "纸箱", "大箱"},
         {"箱子", "包裝箱", "包装箱", "卡通箱"}},
     [LM_COLUMN_PALLET] = {"pallet",
         {"PLT", "棧板", "栈板", "棧板號", "栈板号", "托盤", "托盘", "托盤號", "托盘号", "卡板號",
@@ -293,6 +293,18 @@ static lm_heading find_word(const lm_headings *headings, const char *key)
         }
         return heading;
     }
+    /* The barcode or the serial of a box is its ID. */
+    static const char *const box_endings[] = {"BARCODE", "LABEL", "SN",   "SERIAL",
+                                              "條碼",    "条码",  "序號", "序号"};
+    for (size_t i = 0; i < LM_COUNT(box_endings); i++) {
+        uint32_t number = take_off(word, key, box_endings[i], true)
+                              ? lm_dictionary_find(&headings->known, word)
+                              : 0;
+        const lm_heading *known = number ? lm_dictionary_entry(&headings->known, number) : &unknown;
+        if (known->column == LM_COLUMN_BOX || known->column == LM_COLUMN_PALLET) {
+            return (lm_heading){known->column, LM_HEADING_VAGUE, LM_NO_END};
+        }
+    }
     return unknown;
 }
 
@@ -314,11 +326,11 @@ static bool mentions_serials(const char *key)
 static lm_heading find_range_end(const lm_headings *headings, const char *key)
 {
     /* clang-format off */
-    static const char *const words[][16] = {
+    static const char *const words[][20] = {
         [LM_RANGE_FROM] = {"FROM", "STARTING", "START", "FIRST", "BEGINNING", "BEGIN", "起始", "開始",
-                           "开始", "起", "自", "從", "从", "首"},
+                           "开始", "起", "自", "從", "从", "首", "頭", "头", "始"},
         [LM_RANGE_TO] = {"TO", "ENDING", "END", "LAST", "THROUGH", "THRU", "結束", "结束", "截止",
-                         "終止", "终止", "迄", "止", "至", "到"},
+                         "終止", "终止", "迄", "止", "至", "到", "訖", "讫", "尾", "末"},
     };
     /* clang-format on */
     char rest[LM_ID_SIZE];

@@ -53,12 +53,6 @@ lm_status lm_list_check_cell(const lm_cell *cell, lm_column column, lm_error *er
     return LM_OK;
 }
 
-static lm_list_item *items_of(const lm_list *list, size_t *count)
-{
-    *count = list->items.size / sizeof(lm_list_item);
-    return (lm_list_item *)(void *)list->items.data;
-}
-
 /* Leaves the ranges of `text` in `list->ranges`. */
 static lm_status parse(lm_list *list, const char *text, lm_error *error)
 {
@@ -100,14 +94,14 @@ static lm_list_item *range_start(const lm_list *list, size_t place)
 {
     const lm_layout_column *end = lm_layout_at(&list->layout, place);
     size_t count;
-    lm_list_item *items = items_of(list, &count);
+    lm_list_item *items = lm_list_items(list, &count);
     lm_list_item *found = NULL;
     bool is_alone = false; /* in its cell */
     for (lm_list_item *item = items; item < items + count; item++) {
         const lm_layout_column *start = lm_layout_at(&list->layout, item->place);
         if (start->heading.column == end->heading.column && start->block == end->block &&
-            (item->place < place || (start->heading.end == LM_RANGE_FROM &&
-                                     (!found || found->place == item->place)))) {
+            (item->place < place ||
+             (start->heading.end == LM_RANGE_FROM && (!found || found->place == item->place)))) {
             is_alone = !found || found->place != item->place;
             found = item;
         }
@@ -127,7 +121,9 @@ static lm_status end_range(lm_list *list, const char *text, size_t place, lm_err
         return lm_range_end_at(&start->range, list->options.decoder, text, error);
     }
     if (list->layout.has_serials) {
-        return LM_OK; /* its start is no serial, and will be told so */
+        return lm_fail(error, LM_INVALID,
+                       "the range to %.60s starts at '%.60s', which is no serial", text,
+                       list->texts.data + start->text);
     }
     char first[LM_ID_SIZE];
     snprintf(first, sizeof first, "%s", list->texts.data + start->text);
@@ -185,73 +181,34 @@ lm_status lm_list_read_items(lm_list *list, const lm_row *row, lm_row_fault *fau
     return status == LM_OK ? read_cells(list, row, true, fault) : status;
 }
 
-/* Whether a serial outside the columns of serials is more than a number that looks like one. */
-static bool is_stray(const lm_list *list, const lm_serial_range *found, bool *is_listed)
+lm_status lm_list_pair_items(lm_list *list, lm_error *error)
 {
+    const lm_catalog *catalog = list->options.decoder->catalog;
     size_t count;
-    const lm_list_item *items = items_of(list, &count);
-    bool is_like_others = false;
-    *is_listed = false;
-    for (size_t i = 0; i < count; i++) {
-        is_like_others |= items[i].range.scheme == found->scheme;
-        *is_listed |= strcmp(items[i].range.first, found->first) == 0 &&
-                      items[i].range.count == found->count && list->ranges.size == sizeof *found;
-    }
-    return is_like_others || lm_scheme_that_issues(list->options.decoder->catalog, found->first);
-}
-
-static lm_status refuse_stray(const lm_list *list, const lm_row *row, size_t place, lm_error *error)
-{
-    lm_column_letters letters = lm_table_column_letters(place);
-    const char *heading = lm_row_cell(&list->header, (int)place)->text;
-    lm_error_set(error, LM_AMBIGUOUS, "'%.60s' reads as a serial, but its column %s%.40s%s",
-                 row->cells[place].text, *heading ? "is headed '" : "has no heading", heading,
-                 *heading ? "'" : "");
-    int used = list->layout.places[0][LM_COLUMN_SERIAL];
-    lm_error_hint(error,
-                  "correct the row, or say what the column is: --columns %s=ignore leaves it out, "
-                  "%s=to makes it the ends of ranges, and %s%s%s=serial takes it too",
-                  letters.text, letters.text,
-                  used < 0 ? "" : lm_table_column_letters((size_t)used).text,
-                  used < 0 ? "" : "=serial,", letters.text);
-    return LM_AMBIGUOUS;
-}
-
-static bool is_item(const lm_list *list, size_t place)
-{
-    size_t count;
-    const lm_list_item *items = items_of(list, &count);
-    while (count > 0 && items[count - 1].place != place) {
-        count--;
-    }
-    return count > 0 || lm_layout_at(&list->layout, place)->takes_any_text;
-}
-
-lm_status lm_list_check_other_cells(lm_list *list, const lm_row *row, lm_row_fault *fault)
-{
-    for (size_t place = 0; place < row->count; place++) {
-        const lm_layout_column *column = lm_layout_at(&list->layout, place);
-        const char *text = row->cells[place].text;
-        bool holds_ids = lm_layout_holds_ids(&list->layout, column->heading.column);
-        if (!*text || column->heading.firmness == LM_HEADING_CHOSEN ||
-            (holds_ids && is_item(list, place))) {
-            continue;
+    lm_list_item *items = lm_list_items(list, &count);
+    size_t customers = 0;
+    bool alternates = count % 2 == 0;
+    bool was_customers = false;
+    for (size_t i = 0; count > 1 && i < count; i++) {
+        if (!items[i].range.scheme ||
+            lm_layout_at(&list->layout, items[i].place)->heading.column != LM_COLUMN_SERIAL) {
+            return LM_OK;
         }
-        lm_status status = parse(list, text, NULL);
-        bool is_listed = false;
-        bool has_serial =
-            list->ranges.size > 0 && is_stray(list, (const void *)list->ranges.data, &is_listed);
-        if (has_serial && !is_listed && status == LM_OK) {
-            fault->place = (int)place;
-            return refuse_stray(list, row, place, &fault->problem);
-        }
-        /* The result names a column that has a heading, and so all its cells. */
-        bool is_unnamed = !*lm_row_cell(&list->header, (int)place)->text &&
-                          (holds_ids || column->heading.column == LM_COLUMN_IGNORE);
-        if ((has_serial && !is_listed) || (is_unnamed && lm_looks_like_id(text))) {
-            lm_list_warn(list, LM_WARNING_OF_ID, lm_list_origin(list, row, 0, (int)place),
-                         "'%.100s' was not used", text);
-        }
+        bool is_customers = lm_scheme_is_customers(catalog, items[i].range.scheme);
+        customers += is_customers;
+        alternates = alternates && (i % 2 == 0 || is_customers != was_customers);
+        was_customers = is_customers;
     }
-    return LM_OK;
+    if (customers == 0 || customers == count) {
+        return LM_OK;
+    }
+    for (size_t i = 0; alternates && i < count; i++) {
+        items[i].is_twin = lm_scheme_is_customers(catalog, items[i].range.scheme);
+    }
+    if (alternates) {
+        return LM_OK;
+    }
+    return lm_fail_hint(error, LM_INVALID, "give each module a row of its own",
+                        "the row mixes serials and customer serials, and it is not clear which "
+                        "belong to one module");
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "list/survey.h"
+#include "list/words.h"
 
 enum {
     BLOCKS_WIDTH_LIMIT = 256 /* repeats are looked for among this many columns */
@@ -121,7 +122,16 @@ static lm_status choose_container(lm_survey *survey, lm_error *error)
             cells->like_ids + cells->small_numbers == cells->filled) {
             *heading = (lm_heading){layout->id_column, LM_HEADING_CLEAR, LM_RANGE_TO};
         }
+        bool has_numbers =
+            cells->small_numbers > 0 && (place > 0 || cells->counting < cells->filled);
+        if (heading->firmness <= LM_HEADING_PARTIAL && has_numbers &&
+            lm_mentions_quantity(lm_survey_heading(survey, place))) {
+            *heading = (lm_heading){LM_COLUMN_QUANTITY, LM_HEADING_VAGUE, LM_NO_END};
+        }
         bool is_unknown = heading->firmness <= LM_HEADING_PARTIAL;
+        if (is_unknown && has_numbers && survey->sample->options->is_for_good) {
+            return ask_about(survey, place, "quantity", error);
+        }
         bool is_suspect = heading->firmness == LM_HEADING_PARTIAL ||
                           !*lm_survey_heading(survey, place) ||
                           survey->sample->options->is_for_good;
@@ -146,7 +156,9 @@ static void take_every_column(lm_survey *survey)
     for (size_t place = 0; place <= layout->width; place++) {
         lm_layout_column *column = &layout->columns[place];
         const lm_profile *cells = &survey->profiles[place];
-        if (column->heading.firmness != LM_HEADING_CHOSEN) {
+        bool is_mark = place + 1 < layout->width && column[1].heading.end == LM_RANGE_TO &&
+                       cells->serials == 0;
+        if (column->heading.firmness != LM_HEADING_CHOSEN && !is_mark) {
             column->heading.column = LM_COLUMN_SERIAL;
             column->takes_any_text = serial_rows < 2 || cells->serials > 0 || cells->filled == 0;
         }
@@ -157,6 +169,12 @@ static void take_every_column(lm_survey *survey)
 static lm_status judge_other_columns(lm_survey *survey, lm_error *error)
 {
     lm_layout *layout = survey->layout;
+    bool has_headings = false;
+    for (size_t place = 0; survey->sample->header && place < layout->width; place++) {
+        has_headings |=
+            lm_heading_find(survey->sample->headings, lm_survey_heading(survey, place)).firmness !=
+            LM_HEADING_UNKNOWN;
+    }
     for (size_t place = 0; place < layout->width; place++) {
         lm_heading *heading = &layout->columns[place].heading;
         const lm_profile *cells = &survey->profiles[place];
@@ -169,7 +187,7 @@ static lm_status judge_other_columns(lm_survey *survey, lm_error *error)
         }
         if (cells->models == cells->filled && !has_column(layout, LM_COLUMN_MODEL)) {
             *heading = (lm_heading){LM_COLUMN_MODEL, LM_HEADING_VAGUE, LM_NO_END};
-        } else if (survey->sample->header) {
+        } else if (has_headings) {
             continue;
         } else if (2 * cells->dates > cells->filled) {
             *heading = (lm_heading){LM_COLUMN_DATE, LM_HEADING_VAGUE, LM_NO_END};
@@ -278,7 +296,8 @@ static void note_ranges(lm_survey *survey)
     }
     for (size_t place = 0; place < layout->width; place++) {
         lm_layout_column *column = &layout->columns[place];
-        column->lacks_end = column->heading.end == LM_RANGE_FROM && !has_end[column->heading.column];
+        column->lacks_end =
+            column->heading.end == LM_RANGE_FROM && !has_end[column->heading.column];
         column->has_serials = survey->profiles[place].serials > 0;
     }
 }

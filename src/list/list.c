@@ -53,6 +53,23 @@ static bool is_wanted(const lm_list *list)
            (layout->id_column != LM_COLUMN_IGNORE && !list->file_has_serials);
 }
 
+/* A row never stands for its lot while the file names a module, if only in a remark. */
+static lm_status check_widening(const lm_list *list, lm_error *error)
+{
+    lm_column kind = list->layout.id_column;
+    int place = list->layout.places[0][kind];
+    if (kind == LM_COLUMN_SERIAL || list->serial_in_text.size == 0 ||
+        list->layout.columns[place].heading.firmness == LM_HEADING_CHOSEN) {
+        return LM_OK;
+    }
+    lm_error_set(error, LM_AMBIGUOUS, "%s has no column of serials, but %s names a module",
+                 lm_list_name(list), list->serial_in_text.data);
+    lm_error_hint(
+        error, "put each serial in a cell of its own; or, for the whole %s, give --columns %s=%s",
+        lm_column_name(kind), lm_table_column_letters((size_t)place).text, lm_column_name(kind));
+    return LM_AMBIGUOUS;
+}
+
 static lm_status find_layout(lm_list *list, lm_header_rows header, size_t end, lm_error *error)
 {
     size_t first = header.first + header.count;
@@ -72,6 +89,7 @@ static lm_status find_layout(lm_list *list, lm_header_rows header, size_t end, l
         lm_error_prefix(error, "sheet %s", lm_dictionary_key(&list->sheet_names, list->sheet));
     }
     list->has_layout = status == LM_OK && is_wanted(list);
+    status = list->has_layout ? check_widening(list, error) : status;
     list->text_width = list->header.width;
     for (size_t i = first; !sample.header && i < end; i++) {
         size_t width = list->held[i].width;
@@ -87,7 +105,7 @@ static size_t count_titles(const lm_list *list, size_t end)
     int place = list->layout.places[0][LM_COLUMN_SERIAL];
     size_t count = 0;
     while (list->options.purpose == LM_LIST_OF_MODULES && count < end &&
-           !lm_row_has_serial(decoder, &list->held[count]) &&
+           !lm_row_mentions_serial(decoder, &list->held[count]) &&
            !lm_looks_like_id(lm_row_cell(&list->held[count], place)->text)) {
         count++;
     }
@@ -202,13 +220,18 @@ static lm_status look_for_serial(void *context, const lm_row *row, lm_error *err
         list->file_has_serials = lm_cell_serial(first, decoder, &row->cells[i]) &&
                                  lm_scheme_that_issues(decoder->catalog, first);
     }
+    if (list->serial_in_text.size == 0 && lm_row_mentions_serial(decoder, row)) {
+        lm_buffer_printf(&list->serial_in_text, "row %zu", row->number);
+    }
     return list->file_has_serials ? LM_REFUSED : LM_OK;
 }
 
 static lm_status finish(lm_list *list, lm_error *error)
 {
     lm_status status = read_all_held(list, error);
-    if (status == LM_OK && !list->first_table && list->options.purpose == LM_LIST_OF_MODULES) {
+    bool skipped_all = list->rows == 0 && list->warning_counts[LM_WARNING_OF_ID] > 0;
+    if (status == LM_OK && (!list->first_table || skipped_all) &&
+        list->options.purpose == LM_LIST_OF_MODULES) {
         return lm_fail_hint(
             error, LM_INVALID,
             "head the column \"serial\", or name it with --columns 'HEADING=serial'",
@@ -276,9 +299,9 @@ void lm_list_close(lm_list *list)
         }
         lm_buffer_free(&list->groups[block].box);
     }
-    lm_buffer *buffers[] = {&list->box_label_text, &list->items,  &list->texts,
-                            &list->ranges,         &list->pallet, &list->subtotals,
-                            &list->open_totals};
+    lm_buffer *buffers[] = {&list->serial_in_text, &list->box_label_text, &list->items,
+                            &list->texts,          &list->ranges,         &list->pallet,
+                            &list->subtotals,      &list->open_totals};
     for (size_t i = 0; i < LM_COUNT(buffers); i++) {
         lm_buffer_free(buffers[i]);
     }

@@ -5,7 +5,7 @@
  * an ID is accounted for: it is in an entry, or a warning or a rejection names it or its column.
  *
  *   list.c        finds the tables among the rows, with header.c and layout.c
- *   rows.c        makes a row into entries; items.c reads its IDs
+ *   rows.c        makes a row into entries; items.c and other_cells.c read its cells
  *   other_rows.c  titles, totals and notes
  *   blanks.c      ditto marks, placeholders and cells that were merged
  *   quantities.c  checks quantities and totals
@@ -92,7 +92,8 @@ lm_status lm_list_open(lm_list **out, const char *path, const lm_list_options *o
 lm_status lm_list_read(lm_list *list, lm_error *error);
 void lm_list_close(lm_list *list);
 
-/* After the reading: LM_AMBIGUOUS if the empty cells look like merged ones, and `fill` is to ask. */
+/* After the reading: LM_AMBIGUOUS if the empty cells look like merged ones, and `fill` is to ask.
+ */
 lm_status lm_list_check_blanks(lm_list *list, lm_error *error);
 
 /* The path, or "standard input". */

@@ -90,6 +90,8 @@ static bool repeats_header(const lm_list *list, const lm_row *row)
 typedef struct used_cells {
     size_t filled;
     size_t like_ids;
+    size_t words;         /* with no digit, and no placeholder either */
+    size_t quantities;    /* in that column */
     bool may_have_serial; /* one with a slip, or among other text */
 } used_cells;
 
@@ -104,6 +106,9 @@ static used_cells look_at_used(lm_list *list, const lm_row *row)
                                     heading->firmness > LM_HEADING_PARTIAL))) {
             lm_buffer_truncate(&list->ranges, 0);
             found.filled += !lm_says_none(text);
+            found.words +=
+                !strpbrk(text, "0123456789") && !lm_says_unknown(text) && !lm_says_ditto(text);
+            found.quantities += heading->column == LM_COLUMN_QUANTITY;
             found.like_ids += lm_looks_like_id(text) || lm_is_small_number(text);
             found.may_have_serial |=
                 holds_ids && (lm_resembles_serial(list->options.decoder->catalog, text) ||
@@ -126,7 +131,7 @@ bool lm_list_skips_row(lm_list *list, const lm_row *row)
         lm_carton_is_payload(first)) {
         return false;
     }
-    if (is_total(row)) {
+    if (is_total(row) || (used.filled == 1 && used.quantities == 1 && list->rows > 0)) {
         lm_list_note_total(list, row);
         list->is_past_total = true;
         return true;
@@ -134,8 +139,11 @@ bool lm_list_skips_row(lm_list *list, const lm_row *row)
     if (repeats_header(list, row)) {
         return true;
     }
-    bool is_note =
-        used.filled == 0 || lm_is_note(first) || (list->is_past_total && used.like_ids == 0);
+    /* A name or "MADE IN CHINA", alone in its row. */
+    bool is_words = list->header.cells && list->layout.has_serials && used.filled == 1 &&
+                    used.words == 1 && (strpbrk(first, " *") || *first & 0x80);
+    bool is_note = is_words || used.filled == 0 || lm_is_note(first) ||
+                   (list->is_past_total && used.like_ids == 0);
     /* A form may have numbered rows that were left empty. */
     if (is_note && !(row->count == 1 && lm_is_small_number(first))) {
         note_box_label(list, row);

@@ -43,6 +43,21 @@ bool lm_row_has_serial(const lm_decoder *decoder, const lm_row *row)
     return false;
 }
 
+bool lm_row_mentions_serial(const lm_decoder *decoder, const lm_row *row)
+{
+    lm_buffer ranges = {0};
+    for (size_t i = 0; i < row->count; i++) {
+        lm_serials_parse(&ranges, decoder, row->cells[i].text, NULL);
+    }
+    bool found = false;
+    for (size_t at = 0; at < ranges.size && !found; at += sizeof(lm_serial_range)) {
+        const lm_serial_range *range = (const void *)(ranges.data + at);
+        found = lm_scheme_that_issues(decoder->catalog, range->first) != NULL;
+    }
+    lm_buffer_free(&ranges);
+    return found || lm_row_has_serial(decoder, row);
+}
+
 bool lm_scheme_is_customers(const lm_catalog *catalog, const lm_scheme *scheme)
 {
     for (size_t i = 0; i < catalog->model_count; i++) {

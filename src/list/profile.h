@@ -31,6 +31,9 @@ const lm_scheme *lm_cell_serial(char first[LM_SERIAL_SIZE], const lm_decoder *de
 
 bool lm_row_has_serial(const lm_decoder *decoder, const lm_row *row);
 
+/* The same for one that may stand among other text. It must be one that a model could be issued. */
+bool lm_row_mentions_serial(const lm_decoder *decoder, const lm_row *row);
+
 /* Whether `scheme` is that of some model's second serial. */
 bool lm_scheme_is_customers(const lm_catalog *catalog, const lm_scheme *scheme);
 

@@ -38,7 +38,8 @@ static int kind_of(const block_reading *reading, const lm_list_item *item)
     if (column->block % LM_ALL_BLOCKS != reading->block) {
         return LM_SERIAL_KINDS;
     }
-    return column->heading.column == LM_COLUMN_CUSTOMER_SERIAL ? LM_CUSTOMERS : LM_OWN;
+    return column->heading.column == LM_COLUMN_CUSTOMER_SERIAL || item->is_twin ? LM_CUSTOMERS
+                                                                                : LM_OWN;
 }
 
 static void count_items(block_reading *reading)
@@ -163,6 +164,11 @@ static lm_status check_hidden(bool *is_hidden, block_reading *reading, lm_error 
         }
     }
     lm_list *list = reading->list;
+    if (any & LM_CELL_IN_HIDDEN_COLUMN) {
+        lm_list_warn(list, LM_WARNING_OF_VALUE,
+                     (lm_origin){reading->entry.origin.row, reading->entry.origin.table, 0},
+                     "IDs were read from a hidden column; --columns LETTER=ignore leaves one out");
+    }
     *is_hidden = reading->row->is_hidden || (any & LM_CELL_STRUCK);
     if (*is_hidden && list->hidden_rows++ == 0) {
         list->first_hidden = (lm_origin){reading->entry.origin.row, reading->entry.origin.table, 0};
@@ -276,8 +282,8 @@ static lm_status read_block(lm_list *list, const lm_row *row, size_t block, lm_e
 /* An unquoted separator would shift the cells after it. */
 static lm_status check_width(const lm_list *list, const lm_row *row, lm_row_fault *fault)
 {
-    const lm_list_item *items = (const void *)list->items.data;
-    size_t count = list->items.size / sizeof *items;
+    size_t count;
+    const lm_list_item *items = lm_list_items(list, &count);
     bool ends_in_id = count > 0 && items[count - 1].place + 1 == row->count;
     if (list->options.purpose == LM_LIST_OF_IDS || list->text_width == 0 ||
         row->count <= list->text_width || ends_in_id) {
@@ -291,12 +297,23 @@ static lm_status check_width(const lm_list *list, const lm_row *row, lm_row_faul
 
 static bool has_serial(const lm_list *list)
 {
-    const lm_list_item *items = (const void *)list->items.data;
-    size_t count = list->items.size / sizeof *items;
+    size_t count;
+    const lm_list_item *items = lm_list_items(list, &count);
     while (count > 0 && !items[count - 1].range.scheme) {
         count--;
     }
     return count > 0;
+}
+
+/* A serial that is merged down several rows, one for each of its defects, is one module. */
+static bool continues_merged(const lm_list *list, const lm_row *row)
+{
+    size_t count;
+    const lm_list_item *items = lm_list_items(list, &count);
+    while (count > 0 && (row->cells[items[count - 1].place].marks & LM_CELL_REPEATED)) {
+        count--;
+    }
+    return count == 0 && list->layout.places[0][LM_COLUMN_BOX] == LM_NO_PLACE;
 }
 
 /* "Carton: C2" between the rows gives them a box that no column has. */
@@ -322,13 +339,18 @@ lm_status lm_list_read_row(lm_list *list, const lm_row *row, bool *is_header, lm
     lm_status status = lm_list_read_items(list, row, &fault);
     bool is_data = has_serial(list);
     *is_header = !is_data && lm_header_starts_table(&list->options, &list->headings, row);
-    if (*is_header || (!is_data && lm_list_skips_row(list, row))) {
+    if (*is_header || (is_data ? continues_merged(list, row) : lm_list_skips_row(list, row))) {
         return LM_OK;
     }
     list->rows++;
     list->is_past_total = false;
     if (status == LM_OK && (status = lm_list_check_other_cells(list, row, &fault)) == LM_OK) {
         status = check_width(list, row, &fault);
+    }
+    if (status == LM_OK && list->options.purpose == LM_LIST_OF_MODULES &&
+        list->layout.block_count == 1) {
+        fault.place = LM_NO_PLACE;
+        status = lm_list_pair_items(list, &fault.problem);
     }
     if (status != LM_OK) {
         const lm_layout_column *column = lm_layout_at(&list->layout, (size_t)fault.place);

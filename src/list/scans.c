@@ -36,5 +36,8 @@ bool lm_starts_with_scan(const char *bytes, size_t size)
     size_t length = strcspn(bytes, ID_ENDS " ");
     bool has_digit = strcspn(bytes, "0123456789") < length;
     bool is_alone = length + strspn(bytes + length, " \t\x04") >= line;
-    return has_digit && is_alone && *bytes != '#' && !memchr(bytes, '\0', size);
+    bool is_listed = memmem(bytes, line, "，", strlen("，")) ||
+                     memmem(bytes, line, "、", strlen("、")) ||
+                     memmem(bytes, line, "；", strlen("；"));
+    return has_digit && is_alone && !is_listed && *bytes != '#' && !memchr(bytes, '\0', size);
 }

@@ -14,6 +14,8 @@ typedef struct comparison {
     size_t same;
     size_t twins;    /* one is a customer serial, and the other is not */
     size_t adjacent; /* they would be a range of three or more, which the next row continues */
+    size_t spans;    /* they would be a range of three or more */
+    size_t clashes;  /* they could be no range, or one that overlaps that of the row above */
     size_t counted;  /* likewise, and another cell of the row has its length */
 } comparison;
 
@@ -33,6 +35,7 @@ static comparison compare(const lm_survey *survey, size_t one, size_t other)
     const lm_layout_sample *sample = survey->sample;
     const lm_decoder *decoder = sample->options->decoder;
     comparison found = {0};
+    lm_serial_range last = {0};
     lm_serial_range last_end = {0};
     for (const lm_row *row = sample->rows; row < sample->rows + sample->count; row++) {
         lm_serial_range a = {0};
@@ -47,9 +50,14 @@ static comparison compare(const lm_survey *survey, size_t one, size_t other)
         found.same += length == 1;
         found.twins += lm_scheme_is_customers(decoder->catalog, a.scheme) !=
                        lm_scheme_is_customers(decoder->catalog, b.scheme);
-        found.adjacent += last_end.scheme && lm_range_distance(&last_end, &a) == 2;
+        found.adjacent += last.scheme && lm_range_distance(&last, &last_end) > 2 &&
+                          lm_range_distance(&last_end, &a) == 2;
+        found.spans += length > 2;
+        found.clashes += length == 0 || (last.scheme && lm_range_distance(&last, &a) > 0 &&
+                                         lm_range_distance(&a, &last_end) > 0);
         found.counted += length > 2 && has_number(row, length);
-        last_end = length > 2 ? b : (lm_serial_range){0};
+        last = a;
+        last_end = b;
     }
     return found;
 }
@@ -90,8 +98,8 @@ static int claim(const lm_survey *survey, size_t place)
     return cells->issuable == cells->filled;
 }
 
-/* A heading for serials over cells that are plainly something else, such as the rows' numbers. */
-static bool is_misheaded(const lm_survey *survey, size_t place)
+/* A heading for serials over cells that are plainly something else, such as a part's serials. */
+static bool is_misheaded(const lm_survey *survey, size_t place, size_t main)
 {
     const lm_heading *heading = heading_at(survey, place);
     const lm_profile *cells = &survey->profiles[place];
@@ -99,7 +107,9 @@ static bool is_misheaded(const lm_survey *survey, size_t place)
         return false;
     }
     return cells->small_numbers == cells->filled ||
-           (heading->firmness < LM_HEADING_CLEAR && cells->near_serials == 0);
+           (heading->firmness < LM_HEADING_CLEAR &&
+            !lm_headings_are_alike(lm_survey_heading(survey, place),
+                                   lm_survey_heading(survey, main)));
 }
 
 /* The nearest column to the left that is not just a "~", or `place` if there is none. */
@@ -154,7 +164,7 @@ static lm_column judge(const lm_survey *survey, size_t place, size_t main, const
         if (ends_range(survey, place) || continues_left(survey, place)) {
             return heading_at(survey, left_of(survey, place))->column;
         }
-        if (holds_serials(survey, place) && is_misheaded(survey, place)) {
+        if (holds_serials(survey, place) && is_misheaded(survey, place, main)) {
             return LM_COLUMN_IGNORE;
         }
         return heading->column;
@@ -183,7 +193,8 @@ static lm_status check_for_range(const lm_survey *survey, size_t main, lm_error 
     size_t other = 0;
     for (size_t place = 0; place < survey->layout->width; place++) {
         const lm_heading *heading = heading_at(survey, place);
-        if (heading->column == LM_COLUMN_QUANTITY || heading->end != LM_NO_END ||
+        if ((heading->column == LM_COLUMN_QUANTITY && survey->profiles[place].filled > 0) ||
+            heading->end != LM_NO_END ||
             (heading->firmness == LM_HEADING_CHOSEN && holds_serials(survey, place))) {
             return LM_OK;
         }
@@ -194,7 +205,11 @@ static lm_status check_for_range(const lm_survey *survey, size_t main, lm_error 
         }
     }
     comparison pair = others == 1 ? compare(survey, main, other) : (comparison){0};
-    if (pair.adjacent == 0 && (pair.counted == 0 || other != main + 1)) {
+    /* One heading across two columns may be "Serial range" in any words. */
+    bool share_heading = survey->sample->header && !*lm_survey_heading(survey, other);
+    bool looks_like_range =
+        pair.counted > 0 || (share_heading && pair.spans > 0 && pair.clashes == 0);
+    if (pair.adjacent == 0 && !(looks_like_range && other == main + 1)) {
         return LM_OK;
     }
     lm_column_letters from = lm_table_column_letters(main);

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "base/utf8.h"
+#include "list/words.h"
 #include "serial/misfit.h"
 #include "serial/scan_text.h"
 
@@ -279,7 +280,7 @@ lm_status lm_serials_parse(lm_buffer *ranges, const lm_decoder *decoder, const c
         return lm_buffer_status(ranges, error);
     }
     lm_buffer plain = {0};
-    for (const char *rest = text; *rest;) {
+    for (const char *rest = lm_after_label(text); *rest;) {
         rest += rewrite_next(&plain, rest);
     }
     lm_status status = parse(ranges, decoder, lm_buffer_text(&plain), text, error);

@@ -14,6 +14,7 @@ typedef struct lm_list_item {
     lm_serial_range range; /* its scheme is NULL for anything but serials */
     size_t text;           /* of those others: where it is in `texts` */
     size_t place;
+    bool is_twin; /* a customer serial, though its column has the other serial too */
     bool has_end; /* a column of ends has given it one */
 } lm_list_item;
 
@@ -64,6 +65,7 @@ struct lm_list {
     lm_headings headings;
     lm_table *table;
     bool file_has_serials;
+    lm_buffer serial_in_text; /* "row 2", where the first stands among other text */
 
     /* The table that is being read. */
     size_t sheet_number;
@@ -116,6 +118,12 @@ static inline lm_origin lm_list_origin(const lm_list *list, const lm_row *row, s
                        (unsigned)(place + 1)};
 }
 
+static inline lm_list_item *lm_list_items(const lm_list *list, size_t *count)
+{
+    *count = list->items.size / sizeof(lm_list_item);
+    return (lm_list_item *)(void *)list->items.data;
+}
+
 /* items.c */
 
 /* What is wrong with a row. */
@@ -127,7 +135,12 @@ typedef struct lm_row_fault {
 /* Fills `items` from the columns of IDs. Any failure is in `fault`. */
 lm_status lm_list_read_items(lm_list *list, const lm_row *row, lm_row_fault *fault);
 
-/* Looks for serials in the other columns. */
+/* Pairs the two serials of each module, where they stand in turn in the same columns. */
+lm_status lm_list_pair_items(lm_list *list, lm_error *error);
+
+/* other_cells.c */
+
+/* Looks for serials and ranges in the cells that gave no item. */
 lm_status lm_list_check_other_cells(lm_list *list, const lm_row *row, lm_row_fault *fault);
 
 /* rows.c */

@@ -23,10 +23,13 @@ static bool is_among(const char *text, const char *const *words)
     if (!*text || strnlen(text, WORD_SIZE) == WORD_SIZE || strpbrk(text, DIGITS)) {
         return false;
     }
-    while (*words && strcasecmp(text, *words) != 0) {
-        words++;
+    for (; *words; words++) {
+        const char *rest = text + strlen(*words);
+        if (strncasecmp(text, *words, strlen(*words)) == 0 && (!*rest || strcmp(rest, "。") == 0)) {
+            return true;
+        }
     }
-    return *words != NULL;
+    return false;
 }
 
 /* The rest of `text` after the first of `words` that it starts with as a whole word; or NULL. */
@@ -45,9 +48,11 @@ static const char *after_any(const char *text, const char *const *words)
 
 bool lm_says_none(const char *text)
 {
-    static const char *const words[] = {"-",  "--", "---",  "—",    "——",  "–",
-                                        "－", "/",  "n/a",  "null", "nil", "none",
-                                        "無", "无", "沒有", "没有", NULL};
+    static const char *const words[] = {
+        "-",    "--",   "---",         "—",        "——",     "–",      "－",     "/",
+        "n/a",  "null", "nil",         "none",     "無",     "无",     "沒有",   "没有",
+        "暫無", "暂无", "未出貨",      "未出货",   "未發貨", "未发货", "未裝箱", "未装箱",
+        "庫存", "库存", "not shipped", "in stock", NULL};
     return is_among(text, words);
 }
 
@@ -171,10 +176,49 @@ bool lm_is_small_number(const char *text)
 const char *lm_after_total(const char *text)
 {
     static const char *const words[] = {
-        "total", "totals", "subtotal", "sub total", "sub-total", "grand total", "ttl",  "sum",
-        "合計",  "合计",   "總計",     "总计",      "小計",      "小计",        "共計", "共计",
-        "總數",  "总数",   "總共",     "总共",      "合 計",     "合 计",       "共",   NULL};
-    return after_any(text, words);
+        "total", "totals", "subtotal", "sub total", "sub-total", "grand total", "ttl",
+        "sum",   "合計",   "合计",     "總計",      "总计",      "小計",        "小计",
+        "共計",  "共计",   "總數",     "总数",      "匯總",      "汇总",        "總共",
+        "总共",  "合 計",  "合 计",    "共",        NULL};
+    const char *rest = after_any(text, words);
+    /* Excel's own subtotals are headed "C1 Total" or "C1 汇总". */
+    const char *last = strrchr(text, ' ');
+    if (!rest && last && (rest = after_any(last + 1, words)) && *rest) {
+        return NULL;
+    }
+    return rest;
+}
+
+const char *lm_after_label(const char *text)
+{
+    static const char *const names[] = {
+        "S/N",  "SN",     "serial number", "serial no.", "serial no", "serial", "序號",
+        "序号", "序列號", "序列号",        "條碼",       "条码",      NULL};
+    static const char *const colons[] = {":", "：", NULL};
+    static const char *const number_ends[] = {". ", ")", "）", "、", "．", NULL};
+    const char *rest = after_any(text, names);
+    size_t digits = strspn(text, DIGITS);
+    size_t time = strspn(text, DIGITS "/-:.T ");
+    if (rest) {
+        rest = after_any(rest + strspn(rest, " "), colons);
+    } else if (digits > 0 && digits < ID_DIGITS) {
+        rest = after_any(text + digits, number_ends);
+    }
+    while (time > 0 && text[time - 1] != ' ') {
+        time--;
+    }
+    return rest ? rest : memchr(text, ':', time) ? text + time : text;
+}
+
+bool lm_mentions_quantity(const char *heading)
+{
+    static const char *const words[] = {"qty", "q'ty", "quantity", "count", "pcs", "數", "数"};
+    for (size_t i = 0; i < LM_COUNT(words); i++) {
+        if (strcasestr(heading, words[i])) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Folded, like the text that they are looked for in. */

@@ -25,8 +25,14 @@ bool lm_looks_like_id(const char *text);
 /* Only digits, and few enough to count the rows. */
 bool lm_is_small_number(const char *text);
 
-/* What follows a word such as "Total" or 合計 at the start of `text`; NULL when there is none. */
+/* What follows a word such as "Total" or 合計 in `text`; NULL when there is none. */
 const char *lm_after_total(const char *text);
+
+/* `text` after what people and scanners put before a serial: "1.", "S/N:" or the time. */
+const char *lm_after_label(const char *text);
+
+/* "NG Qty" or 報廢數量. */
+bool lm_mentions_quantity(const char *heading);
 
 /* Whether `text` is nothing but signs and words such as "qty" or "pcs". */
 bool lm_is_about_pieces(const char *text);

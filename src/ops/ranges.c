@@ -126,6 +126,10 @@ static lm_status is_stored(bool *found, lm_call *call, const char *text, lm_erro
 /* An ID that exists as it is written wins. */
 static lm_status expand(expansion *work, const char *text, lm_error *error)
 {
+    if (!text[strspn(text, ".~")]) {
+        return lm_fail_hint(error, LM_USAGE, "write it as FIRST..LAST, with no spaces",
+                            "a range needs an ID on each side of its %s", text);
+    }
     bool exists = false;
     lm_status status = work->has_data ? is_stored(&exists, work->call, text, error) : LM_OK;
     if (status != LM_OK || exists) {

@@ -96,7 +96,7 @@ lm_status lm_merges_apply(lm_merges *merges, lm_row_builder *builder, lm_error *
     for (size_t i = 0; row->count > 0 && i < merges->width && status == LM_OK; i++) {
         const repeat *column = &merges->columns[i];
         if (row->number <= column->last_row) {
-            lm_cell cell = {column->text.data, column->kind, column->marks};
+            lm_cell cell = {column->text.data, column->kind, column->marks | LM_CELL_REPEATED};
             status = lm_row_set(builder, i, cell, column->text.size, error);
         }
     }

@@ -140,6 +140,13 @@ lm_cell_kind lm_format_number(lm_buffer *out, const char *code, const char *numb
         return LM_CELL_ERROR;
     }
     lm_buffer_add_text(out, number);
+    /* Under 0.00, carton 1.10 is not carton 1.1. */
+    const char *decimals = strchr(number, '.');
+    if (decimals && !strpbrk(number, "Ee") && strncmp(code, "0.0", strlen("0.0")) == 0) {
+        for (size_t i = strlen(decimals + 1); i < strspn(code + strlen("0."), "0"); i++) {
+            lm_buffer_add_char(out, '0');
+        }
+    }
     return LM_CELL_NUMBER;
 }
 

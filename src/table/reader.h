@@ -31,6 +31,8 @@ enum {
     LM_CELL_FORMULA = 1 << 0,
     LM_CELL_STRUCK = 1 << 1,        /* some or all of its text is struck out */
     LM_CELL_PARTLY_STRUCK = 1 << 2, /* and some is not */
+    LM_CELL_IN_HIDDEN_COLUMN = 1 << 3,
+    LM_CELL_REPEATED = 1 << 4, /* it is merged with the cell above */
 };
 
 typedef struct lm_cell {

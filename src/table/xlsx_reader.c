@@ -14,6 +14,8 @@ typedef struct sheet_reading {
     lm_merges *merges;  /* or NULL */
     size_t next_column; /* a row or cell without a reference follows the one before it */
 
+    bool hidden_columns[LM_TABLE_COLUMN_LIMIT];
+
     /* The cell that is open. */
     char type[sizeof "inlineStr"];
     size_t style;
@@ -21,6 +23,24 @@ typedef struct sheet_reading {
     lm_string_builder value;
     lm_buffer shown; /* the value under its number format */
 } sheet_reading;
+
+/* A row or a column is hidden by its flag, or by a size that shows nothing. */
+static bool is_hidden(const char **attributes, const char *size_name)
+{
+    const char *size = lm_xml_attribute(attributes, size_name);
+    return lm_xml_flag(attributes, "hidden", false) ||
+           (*size == '0' && strtol(size, NULL, 10) == 0);
+}
+
+static void note_columns(sheet_reading *reading, const char **attributes)
+{
+    size_t first = strtoul(lm_xml_attribute(attributes, "min"), NULL, 10);
+    size_t last = strtoul(lm_xml_attribute(attributes, "max"), NULL, 10);
+    last = last < LM_TABLE_COLUMN_LIMIT ? last : LM_TABLE_COLUMN_LIMIT;
+    if (first >= 1 && first <= last && is_hidden(attributes, "width")) {
+        memset(reading->hidden_columns + first - 1, true, last - first + 1);
+    }
+}
 
 static lm_status on_start(void *context, const char *name, const char **attributes, lm_error *error)
 {
@@ -40,10 +60,10 @@ static lm_status on_start(void *context, const char *name, const char **attribut
         lm_row *row = &reading->builder->row;
         size_t number = strtoul(lm_xml_attribute(attributes, "r"), NULL, 10);
         row->number = number > 0 ? number : row->number + 1;
-        const char *height = lm_xml_attribute(attributes, "ht");
-        row->is_hidden = lm_xml_flag(attributes, "hidden", false) ||
-                         (*height && height[strspn(height, "0.")] == '\0');
+        row->is_hidden = is_hidden(attributes, "ht");
         reading->next_column = 0;
+    } else if (strcmp(name, "col") == 0) {
+        note_columns(reading, attributes);
     } else if (strcmp(name, "f") == 0) {
         reading->has_formula = true;
     } else {
@@ -105,6 +125,10 @@ static lm_status end_cell(sheet_reading *reading, lm_error *error)
     }
     cell.marks |= reading->has_formula ? LM_CELL_FORMULA : 0;
     cell.marks |= style.is_struck ? LM_CELL_STRUCK : 0;
+    if (reading->next_column < LM_TABLE_COLUMN_LIMIT &&
+        reading->hidden_columns[reading->next_column]) {
+        cell.marks |= LM_CELL_IN_HIDDEN_COLUMN;
+    }
     lm_status status = lm_buffer_status(&reading->shown, error);
     return status == LM_OK ? lm_row_set(reading->builder, reading->next_column++, cell,
                                         strlen(cell.text), error)

@@ -63,6 +63,11 @@ def test_both_serials_may_be_ranges(lotmark):
     assert stored(lotmark, "customer_serial") == [(1, spelt("{c11}")), (2, spelt("{c12}"))]
 
 
+def test_both_serials_may_share_a_cell(lotmark):
+    load(lotmark, "SN,外箱條碼,客戶\n{1} / {c11},C1,未出貨\n")
+    assert stored(lotmark, "customer_serial", "box", "customer") == [(1, spelt("{c11}"), "C1", None)]
+
+
 def change_parts(content, change):
     saved = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(saved, "w") as copy:
@@ -89,6 +94,9 @@ REFUSED = [
     ("Carton,S/N\nC1,{1}\nSubtotal,1\nC2,\n", "the serial is missing"),
     ("Serial\n{1}\nCarton: C2\n{2}\n", "'Carton: C2' stands between the rows"),
     ("Left,Right,Qty\n{1},{2},2\n", "reads as a serial"),
+    ("{1} 亮點\n{2}\n", "other text beside the serial"),
+    ("{1}\n{c1}\n{2}\n{c2}\n", "each two rows may be one module"),
+    ("SN\n{1} {2} {c1}\n", "mixes serials and customer serials"),
     ("Serial,Customer\n{1},TBD\n", "'TBD' is a placeholder"),
     ("Serial,Customer\n{1},0\n", "'0' is a placeholder"),
     ("Serial,Carton\n{1},待定\n", "is a placeholder"),

@@ -58,6 +58,11 @@ READ = [
     ("Serial\n{1}\n{2}\nTotal: 2 pcs\nPrepared by: Lin\n2012/5/18\n以下空白\n", [1, 2]),
     ("序號,箱號,數量\n1,C1,7\n2,C2,7\n合計,,14\n", ALL),
     ("Carton from,Carton to\nC1,C2\n", ALL),
+    ("1. {1}\n2、{2}\nS/N: {3}\n2012/05/18 08:00:01 {4}\n", ALL[:4]),
+    ("起,訖\n{1},{5}\n", ALL[:5]),
+    ("SN,BLU SN\n{1},BL1205180001\n", [1]),
+    ("SN,Defect\n{1},a\nDefect,SN\nb,{2}\n\n張三,\n", [1, 2]),
+    ("Box,SN,Qty\nC1,{1},1\nC1,{2},1\nC1 汇总,,2\n,,2\nMADE IN CHINA\n", [1, 2]),
     ("C2\t{1}\n", [1, *ALL[7:]]),
 ]
 
@@ -76,6 +81,16 @@ REFUSED = [
     ("Lot,S/N\nWO-1,0003\n", "0003 is not in this database"),
     ("Lot,Fault\nWO-1,dim\nWO-1,cracked\n", "lot WO-1 is in several rows"),
     ("Lot,Qty\nWO-1,3\n", "the quantity is 3, but lot WO-1 has 14 modules"),
+    ("Lot,Remark\nWO-1,{3}破片\n", "row 2 names a module"),
+    ("工單,報廢數量\nWO-1,2\n", "the quantity is 2, but lot WO-1 has 14"),
+    ("工單,片號\nWO-1,3\n", "what column B is"),
+    ("S/N Range,\n{1},{5}\n", "may be two serials, or a range"),
+    ("Erste,Letzte\n{1},{5}\n", "reads as a serial"),
+    ("From,{1}\nTo,{5}\n", "a part of a range"),
+    ("SN,備註\n{1},~0005\n", "a part of a range"),
+    ("SN\n{1},0002,0003\n", "a part of a range or of a serial"),
+    ("SN,Remark\n{1}~{5},except {3}\n", "reads as a serial"),
+    ('SN,Remark\n{1},"bad\n{2},ok\n{3},23"\n', "runs over several lines"),
     ("WO-1,{3}\n", "names 1 of the 14 modules in lot WO-1"),
     ("Serial\nC1\n{1}\n{2}\n", "names 2 of the 7 modules in box C1"),
     ("Serial,Replacement\n{1},{2}\n", "reads as a serial, but its column is headed 'Replacement'"),
@@ -97,6 +112,11 @@ def test_a_list_that_is_not_clear_is_refused_whole(plant):
     for content, cause in REFUSED:
         assert cause in scrap(plant, content, status=1)["error"]["message"], content
     assert numbers(plant, "state=scrapped") == []
+
+
+def test_a_lot_as_the_title_does_not_widen_a_hold(plant):
+    error = plant.error("hold", "-", "--reason", "x", stdin=spelt("WO-1\n{1}\n{2}\n"))
+    assert "names 2 of the 14 modules" in error["message"]
 
 
 def test_an_option_settles_what_a_column_is(plant):

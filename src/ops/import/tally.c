@@ -67,8 +67,38 @@ static void find_repeats(lm_import *import, int kind)
     }
 }
 
+/* -1 for a module with only its own serial, 1 for one with only its customer's, and otherwise 0. */
+static int only_serial(const lm_import_batch *batch)
+{
+    const uint32_t *prefixes = batch->prefixes;
+    return !prefixes[LM_CUSTOMERS] ? -1 : prefixes[LM_OWN] == prefixes[LM_CUSTOMERS];
+}
+
+/* A scanner's dump of both barcodes of each module would be stored as twice as many modules. */
+static void find_split_modules(lm_import *import)
+{
+    bool alternates = import->module_count % 2 == 0;
+    for (size_t i = 0; alternates && i < import->module_count; i += 2) {
+        const lm_import_batch *a = lm_import_batch_at(import, import->modules[i].batch);
+        const lm_import_batch *b = lm_import_batch_at(import, import->modules[i + 1].batch);
+        alternates =
+            only_serial(a) * only_serial(b) < 0 && a->model == b->model &&
+            lm_date_to_days(a->date) == lm_date_to_days(b->date) &&
+            !lm_list_has_column(import->list, import->modules[i].origin, LM_COLUMN_CUSTOMER_SERIAL);
+    }
+    if (alternates && import->module_count > 0) {
+        lm_error problem;
+        lm_error_set(&problem, LM_INVALID,
+                     "serials and customer serials take turns, so each two rows may be one module");
+        lm_error_hint(&problem, "put a module's two serials in one row; if they are different "
+                                "modules, give the customer serials a column of their own");
+        lm_import_reject_module(import, &import->modules[1], LM_COLUMN_SERIAL, &problem);
+    }
+}
+
 void lm_import_find_repeats(lm_import *import)
 {
+    find_split_modules(import);
     find_repeats(import, LM_CUSTOMERS);
     find_repeats(import, LM_OWN);
 }

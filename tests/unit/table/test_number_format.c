@@ -17,9 +17,10 @@ static void a_number_is_what_it_shows(UNUSED_STATE)
         {"00000", "42", "00042", LM_CELL_NUMBER},
         {"0\" pcs\"", "7", "7", LM_CELL_NUMBER},
         {"#,##0_);(#,##0)", "1400", "1400", LM_CELL_NUMBER},
+        {"0.00", "1.1", "1.10", LM_CELL_NUMBER},
         {"0.00", "7", "7", LM_CELL_NUMBER},
-        {"[<10]\"A\"0;\"B\"0", "12", "12 in the number format [<10]\"A\"0;\"B\"0, which is not read",
-         LM_CELL_ERROR},
+        {"[<10]\"A\"0;\"B\"0", "12",
+         "12 in the number format [<10]\"A\"0;\"B\"0, which is not read", LM_CELL_ERROR},
     };
     for (size_t i = 0; i < LM_COUNT(cases); i++) {
         lm_buffer shown = {0};
