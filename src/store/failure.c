@@ -52,9 +52,6 @@ static lm_status explain(const char *state, const PGresult *result, lm_error *er
 
 static lm_status explain_loss(const lm_db *db, const PGresult *result, lm_error *error)
 {
-    if (db->unwanted) {
-        return lm_fail(error, LM_UNREACHABLE, "the work was stopped");
-    }
     const char *reason = field(result, PG_DIAG_MESSAGE_PRIMARY);
     if (db->hung) {
         reason = "the server has stopped responding";
@@ -71,6 +68,10 @@ static lm_status explain_loss(const lm_db *db, const PGresult *result, lm_error 
 
 lm_status lm_db_check(lm_db *db, const PGresult *result, lm_error *error)
 {
+    /* Even if its answer had come: the caller would connect again, and go on with no monitor. */
+    if (db->unwanted) {
+        return lm_fail(error, LM_UNREACHABLE, "the work was stopped");
+    }
     db->in_doubt = db->unreplicated;
     if (db->unreplicated) {
         db->unreplicated = false;
