@@ -60,7 +60,8 @@ def floods(unknown, lot):
          {"ids": serials(2), "to": "Acme"}),
         ("holds of unknown IDs", "supervisor", 6, "POST /v1/holds",
          {"ids": unknown * 10, "reason": "flood"}),
-        ("imports of 180,000", "supervisor", 4, f"POST /v1/imports?model={MONITOR}&year=2012", rows),
+        ("imports of 180,000", "supervisor", 4, f"POST /v1/imports?model={MONITOR}&year=2012",
+         rows),
     ]
 
 
@@ -86,7 +87,8 @@ def mebibytes(service):
     total = 0
     for pid in descendants(service.process.pid):
         with contextlib.suppress(OSError, TypeError):
-            total += int(re.search(r"VmRSS:\s+(\d+)", pathlib.Path(f"/proc/{pid}/status").read_text())[1])
+            status = pathlib.Path(f"/proc/{pid}/status").read_text()
+            total += int(re.search(r"VmRSS:\s+(\d+)", status)[1])
     return total / 1024
 
 
@@ -152,8 +154,8 @@ def run(options):
             service.token(role)
         lists = unknown_lists(options.flood_days)
         for name, ids in lists.items():
-            report(f"{UNKNOWN_IDS:,} unknown IDs, {name}",
-                   statistics.median(seconds_to_look_up(service, ids) for _ in range(3)), "s", most=2)
+            taken = statistics.median(seconds_to_look_up(service, ids) for _ in range(3))
+            report(f"{UNKNOWN_IDS:,} unknown IDs, {name}", taken, "s", most=2)
         modules = iter(serials(1))
         peaks = [measure_flood(service, modules, options.flood_seconds, flood)
                  for flood in floods(lists["in a row"], lot)]

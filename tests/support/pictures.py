@@ -18,9 +18,10 @@ def blank_tiff(width, height, pages=1, tile=None, bits=1, samples=1):
     size = ((tile or width) * bits * samples + 7) // 8 * (tile or height)
     data = zlib.compress(bytes(size)) if size < 1 << 24 else zeros(size)
     data += bytes(len(data) % 2)
-    tags = {256: width, 257: height, 258: bits, 259: 8, 262: 0 if samples == 1 else 2, 277: samples}
+    colours = 0 if samples == 1 else 2
+    tags = {256: width, 257: height, 258: bits, 259: 8, 262: colours, 277: samples}
     tags |= {322: tile, 323: tile, 324: 8, 325: len(data)} if tile else {273: 8, 279: len(data)}
-    entries = b"".join(struct.pack("<HHII", tag, LONG, 1, value) for tag, value in sorted(tags.items()))
+    entries = b"".join(struct.pack("<HHII", tag, LONG, 1, tags[tag]) for tag in sorted(tags))
     size = 2 + len(entries) + 4
     first = 8 + len(data)
     starts = [first + page * size for page in range(1, pages)] + [0]
