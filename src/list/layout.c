@@ -129,12 +129,12 @@ static lm_status choose_container(lm_survey *survey, lm_error *error)
             *heading = (lm_heading){LM_COLUMN_QUANTITY, LM_HEADING_VAGUE, LM_NO_END};
         }
         bool is_unknown = heading->firmness <= LM_HEADING_PARTIAL;
-        if (is_unknown && has_numbers && survey->sample->options->is_for_good) {
+        if (is_unknown && has_numbers && survey->sample->options->is_acted_on) {
             return ask_about(survey, place, "quantity", error);
         }
         bool is_suspect = heading->firmness == LM_HEADING_PARTIAL ||
                           !*lm_survey_heading(survey, place) ||
-                          survey->sample->options->is_for_good;
+                          survey->sample->options->is_acted_on;
         if (is_unknown && (cells->near_serials > 0 || (is_suspect && cells->like_ids > 0))) {
             return ask_about(survey, place, cells->near_serials ? "serial" : "box", error);
         }

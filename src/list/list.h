@@ -74,7 +74,7 @@ typedef struct lm_list_options {
     const char *columns;    /* "B=serial,Status=ignore", or NULL */
     lm_fill fill;           /* for the empty cells below a value */
     bool skips_hidden;      /* leave out rows that are hidden or struck out */
-    bool is_for_good;       /* what is done with it cannot be taken back, so be stricter */
+    bool is_acted_on;       /* so a row that may mean less than its container is refused */
     size_t limit;           /* of entries */
 
     /* Any status but LM_OK from these two ends the reading. `problem` says where it is. */

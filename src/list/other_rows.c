@@ -110,6 +110,9 @@ static used_cells look_at_used(lm_list *list, const lm_row *row)
                 !strpbrk(text, "0123456789") && !lm_says_unknown(text) && !lm_says_ditto(text);
             found.quantities += heading->column == LM_COLUMN_QUANTITY;
             found.like_ids += lm_looks_like_id(text) || lm_is_small_number(text);
+            found.may_have_serial |= holds_ids &&
+                                     (row->cells[place].kind == LM_CELL_ERROR || *text == '#') &&
+                                     !is_total(row);
             found.may_have_serial |=
                 holds_ids && (lm_resembles_serial(list->options.decoder->catalog, text) ||
                               lm_serials_parse(&list->ranges, list->options.decoder, text, NULL) !=

@@ -189,7 +189,7 @@ static lm_status check_container(block_reading *reading, lm_error *error)
     uint32_t known = list->containers.count;
     uint32_t number;
     lm_status status = lm_dictionary_add(&number, &list->containers, name, "", error);
-    if (status == LM_OK && number <= known && list->layout.width > 1 && list->options.is_for_good) {
+    if (status == LM_OK && number <= known && list->layout.width > 1 && list->options.is_acted_on) {
         return lm_fail_hint(error, LM_AMBIGUOUS,
                             "give each module's serial; or, to mean all of it, list it once",
                             "%s %.60s is in several rows, which may stand for single modules",

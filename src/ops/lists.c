@@ -171,7 +171,7 @@ static lm_status read_list(lm_call *call, lm_error *error)
     lm_decoder decoder;
     lm_list_options options = lm_list_options_of(call->session, call->arguments);
     options.decoder = &decoder;
-    options.is_for_good = lm_call_flag(call, "strict");
+    options.is_acted_on = true;
     options.take = take_entry;
     options.reject = reject_row;
     options.context = &self;

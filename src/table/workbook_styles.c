@@ -6,6 +6,7 @@
 #include "table/workbook.h"
 
 enum {
+    TWO_DECIMALS = 2, /* the ID of a built-in format */
     FORMAT_COUNT = 1 << 16,
     FORMAT_SIZE_LIMIT = 1024, /* Excel stops at 255 characters */
     STYLE_LIMIT = 1 << 20,    /* and at 65,490 styles */
@@ -110,8 +111,12 @@ lm_status lm_workbook_load_styles(lm_workbook *workbook, lm_error *error)
     for (size_t id = 0; id < FORMAT_COUNT; id++) {
         reading->formats[id].is_date = is_built_in_date(id);
     }
-    lm_status status =
-        lm_package_parse(workbook->package, workbook->styles_part, &handlers, reading, error);
+    lm_status status = lm_dictionary_add(&reading->formats[TWO_DECIMALS].format, &workbook->formats,
+                                         "0.00", "", error);
+    if (status == LM_OK) {
+        status =
+            lm_package_parse(workbook->package, workbook->styles_part, &handlers, reading, error);
+    }
     lm_buffer_free(&reading->struck_fonts);
     free(reading);
     return status;

@@ -101,6 +101,7 @@ REFUSED = [
     ("Serial,Customer\n{1},0\n", "'0' is a placeholder"),
     ("Serial,Carton\n{1},待定\n", "is a placeholder"),
     ("Serial,Carton\n{1},同上\n", "repeats the row above, which has no box"),
+    (sheet(["Serial"], ["{1}"], ["=A2"]), "a formula without its result"),
     (FORMULAS, "a formula without its result"),
     (change_parts(FORMULAS, as_calculated), "'0' is a placeholder"),
     ("serial,box\n{1},1-11\n{2},11-1\n", "box 11-1 would be one with 1-11"),

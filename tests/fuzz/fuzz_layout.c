@@ -43,7 +43,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         lm_list_options options = {.purpose = purpose,
                                    .decoder = &decoder,
                                    .fill = (lm_fill)(size % (LM_FILL_NOTHING + 1)),
-                                   .is_for_good = size % 2,
+                                   .is_acted_on = size % 2,
                                    .limit = ENTRIES_LIMIT,
                                    .take = take,
                                    .reject = reject,
