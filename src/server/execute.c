@@ -209,9 +209,10 @@ static void refuse(lm_request *request)
 void lm_request_execute(lm_request *request)
 {
     plan work = {0};
-    if (!request->token || (!lm_request_is_large(request) && make_plan(&work, request) != LM_OK)) {
+    bool is_large = lm_request_is_large(request); /* its plan is made when its turn has come */
+    if (!request->token || (!is_large && make_plan(&work, request) != LM_OK)) {
         refuse(request);
-    } else if (lm_request_needs_worker(request)) {
+    } else if (is_large || lm_request_needs_worker(request)) {
         run_in_worker(request, &work);
     } else {
         run_in_service(request, &work.job);
