@@ -105,7 +105,8 @@ lm_status lm_list_check_blanks(lm_list *list, lm_error *error)
                 error, LM_AMBIGUOUS,
                 "give --fill-down if an empty cell repeats the value above it, as merged cells do, "
                 "or --no-fill-down if it is meant to be empty",
-                "%s: %s is empty, and the column has its values in single rows, as merged cells leave them, so nothing was imported",
+                "%s: %s is empty, and the column has its values in single rows, as merged cells "
+                "leave them, so nothing was imported",
                 lm_list_name(list), position.cell);
         }
         lm_list_warn(list, LM_WARNING_OF_VALUE,

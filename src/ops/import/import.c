@@ -72,7 +72,8 @@ static lm_status read_file(lm_import *import, lm_error *error)
     if (status == LM_OK) {
         status = lm_list_read(import->list, error);
     }
-    return status == LM_OK && import->bad_count == 0 ? lm_list_check_blanks(import->list, error) : status;
+    return status == LM_OK && import->bad_count == 0 ? lm_list_check_blanks(import->list, error)
+                                                     : status;
 }
 
 static lm_status refuse_file(const lm_import *import, lm_error *error)
