@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/utf8.h"
@@ -418,4 +419,23 @@ lm_status lm_text_file_read(lm_buffer *out, const char *path, const char *encodi
     }
     lm_text_stream_close(stream);
     return status == LM_OK ? lm_buffer_status(out, error) : status;
+}
+
+lm_encoding_guess lm_text_file_guess(const char *path, const char *encoding)
+{
+    lm_encoding_guess guess = {0};
+    lm_text_stream *stream;
+    struct stat facts;
+    if (stat(path, &facts) != 0 || !S_ISREG(facts.st_mode) ||
+        lm_text_stream_open(&stream, path, encoding, NULL) != LM_OK) {
+        return guess;
+    }
+    stream->guess = &guess;
+    const char *text;
+    size_t size = 1;
+    while (size > 0 && !*stream->encoding) {
+        size = lm_text_stream_read(stream, &text, &size, NULL) == LM_OK ? size : 0;
+    }
+    lm_text_stream_close(stream);
+    return guess;
 }

@@ -16,6 +16,10 @@
 lm_status lm_text_file_read(lm_buffer *out, const char *path, const char *encoding, size_t limit,
                             lm_error *error);
 
+/* What lm_text_file_read() would guess for a regular file; nothing for any other, or for a fault.
+ */
+lm_encoding_guess lm_text_file_guess(const char *path, const char *encoding);
+
 /* The same text piece by piece, in constant memory. */
 typedef struct lm_text_stream lm_text_stream;
 

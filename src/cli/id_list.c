@@ -7,6 +7,7 @@
 #include "base/lines.h"
 #include "list/scans.h"
 #include "ops/lists.h"
+#include "ops/table.h"
 
 enum {
     BATCH_SIZE = 20000

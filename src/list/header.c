@@ -56,13 +56,14 @@ static const lm_row *best_row(const lm_list_options *options, const lm_headings 
 {
     const lm_row *best = NULL;
     size_t most = 0;
-    for (const lm_row *row = rows; row < rows + data; row++) {
+    for (size_t i = 0; i < data; i++) {
+        const lm_row *row = &rows[i];
         heading_count found = count_headings(headings, row);
         if (best && !has_serials && found.has_id && found.known == 0) {
             break;
         }
         bool is_above_serials =
-            has_serials && row + 1 == rows + data && (row->count > 1 || row[1].count == 1);
+            has_serials && i + 1 == data && (row->count > 1 || row[1].count == 1);
         bool names_ids = options->purpose == LM_LIST_OF_IDS && found.names_containers;
         bool qualifies = found.names_serials ||
                          (!found.has_id && found.labels == 0 &&

@@ -6,109 +6,16 @@
 #include <string.h>
 
 #include "base/suggest.h"
+#include "list/heading_words.h"
 #include "serial/scan_text.h"
 
 enum {
-    CLEAR_LIMIT = 32,
-    VAGUE_LIMIT = 10,
-    PARTIAL_LIMIT = 8,
     HEADING_DIGITS = 2, /* "SN12" may be a heading, and "SN0012" is a value */
 };
 
-/*
- * Each also stands for itself with an ending such as "No." after it. A `partial` word counts only
- * as the translation of another. The words to ignore keep "Customer (P/N)" from being a customer.
- */
-/* clang-format off */
-static const struct {
-    const char *name;
-    const char *clear[CLEAR_LIMIT];
-    const char *vague[VAGUE_LIMIT];
-    const char *partial[PARTIAL_LIMIT];
-} columns[] = {
-    [LM_COLUMN_SERIAL] = {"serial",
-        {"serials", "SN", "internal serial", "internal SN", "module serial", "module SN",
-         "panel serial", "panel SN", "product serial", "product SN", "unit serial", "module ID",
-         "panel ID", "PPID", "序列號", "序列号", "產品序號", "产品序号", "產品序列號", "产品序列号",
-         "內部序號", "内部序号", "內部序列號", "内部序列号", "模組序號", "模组序号", "模組序列號",
-         "模组序列号", "面板序號", "面板序号"},
-        {"ID", "barcode", "module", "序號", "序号", "條碼", "条码", "流水號", "流水号"},
-        {0}},
-    [LM_COLUMN_CUSTOMER_SERIAL] = {"customer_serial",
-        {"customer serials", "customer SN", "cust serial", "cust SN", "CSN", "customer barcode",
-         "客戶序號", "客户序号", "客戶序列號", "客户序列号", "客戶條碼", "客户条码", "客戶SN",
-         "客户SN"},
-        {0}, {0}},
-    [LM_COLUMN_MODEL] = {"model",
-        {"product model", "型號", "型号", "機種", "机种", "機型", "机型", "產品型號", "产品型号"},
-        {"product", "品名"},
-        {"規格", "规格", "機種名稱", "机种名称", "產品名稱", "产品名称"}},
-    [LM_COLUMN_DATE] = {"date",
-        {"production date", "prod date", "date of production", "manufacture date",
-         "manufacturing date", "manufactured date", "date of manufacture", "manufactured",
-         "manufactured on", "mfg date", "MFD", "build date", "made", "made on", "date made",
-         "produced", "生產日期", "生产日期", "製造日期", "制造日期"},
-        {"date", "日期"},
-        {"生產日", "生产日", "製造日", "制造日"}},
-    [LM_COLUMN_YEAR] = {"year",
-        {"production year", "mfg year", "年份", "生產年份", "生产年份", "製造年份", "制造年份"},
-        {"年", "年度"}, {0}},
-    [LM_COLUMN_LOT] = {"lot",
-        {"production lot", "批號", "批号", "批次", "批次號", "批次号", "生產批號", "生产批号"},
-        {"batch", "work order", "WO", "工單", "工单", "工單號", "工单号"},
-        {"批", "生產批次", "生产批次"}},
-    [LM_COLUMN_FACTORY] = {"factory",
-        {"UL factory"},
-        {"工廠", "工厂", "廠別", "厂别"}, {0}},
-    [LM_COLUMN_STATE] = {"state",
-        {0},
-        {"status", "狀態", "状态"}, {0}},
-    [LM_COLUMN_HELD] = {"held",
-        {"hold", "on hold", "扣留", "凍結", "冻结"},
-        {0}, {0}},
-    [LM_COLUMN_BOX] = {"box",
-        {"carton", "CTN", "C/No", "箱號", "箱号", "外箱號", "外箱号", "箱碼", "箱码", "紙箱號",
-         "纸箱号"},
-        {"case", "package", "箱", "外箱", "紙箱", "纸箱", "大箱"},
-        {"箱子", "包裝箱", "包装箱", "卡通箱"}},
-    [LM_COLUMN_PALLET] = {"pallet",
-        {"PLT", "棧板", "栈板", "棧板號", "栈板号", "托盤", "托盘", "托盤號", "托盘号", "卡板號",
-         "卡板号"},
-        {"skid"},
-        {"卡板", "板號", "板号"}},
-    [LM_COLUMN_SHIPMENT] = {"shipment",
-        {"出貨編號", "出货编号", "出貨單號", "出货单号", "發貨單號", "发货单号"},
-        {0},
-        {"出貨", "出货", "發貨", "发货"}},
-    [LM_COLUMN_CUSTOMER] = {"customer",
-        {"客戶", "客户", "客戶名稱", "客户名称"},
-        {"client", "ship to", "shipped to", "consignee"},
-        {"收貨人", "收货人", "收貨方", "收货方", "收貨單位", "收货单位", "客戶名", "客户名"}},
-    [LM_COLUMN_REF] = {"ref",
-        {"reference", "delivery note", "送貨單號", "送货单号"},
-        {0},
-        {"單號", "单号", "參考", "参考", "送貨單", "送货单"}},
-    [LM_COLUMN_SHIPPED_ON] = {"shipped_on",
-        {"ship date", "shipping date", "shipped date", "shipment date", "date shipped", "出貨日期",
-         "出货日期", "發貨日期", "发货日期"},
-        {0},
-        {"出貨日", "出货日", "發貨日", "发货日", "交貨日期", "交货日期"}},
-    [LM_COLUMN_QUANTITY] = {"quantity",
-        {"qty", "qnty", "數量", "数量", "片數", "片数", "裝箱數量", "装箱数量", "出貨數量", "出货数量",
-         "每箱數量", "每箱数量", "qty/ctn", "pcs/ctn", "qty/box", "pcs/box", "qty per carton",
-         "ship qty", "shipped qty"},
-        {"pcs", "pieces", "units", "count", "台數", "台数"}, {0}},
-    [LM_COLUMN_IGNORE] = {"ignore",
-        {"P/N", "part", "PO", "order", "weight", "kg", "size", "item", "remark", "remarks", "note",
-         "description", "料號", "料号", "訂單", "订单", "重量", "尺寸", "箱數", "箱数", "項次", "项次",
-         "備註", "备注"},
-        {0}, {0}},
-};
-/* clang-format on */
-
 const char *lm_column_name(lm_column column)
 {
-    return columns[column].name;
+    return lm_heading_words[column].name;
 }
 
 bool lm_column_holds_serials(lm_column column)
@@ -136,7 +43,7 @@ static bool is_named(lm_column column, const char *name)
 {
     char given[LM_ID_SIZE];
     char known[LM_ID_SIZE];
-    return heading_key(given, name) && heading_key(known, columns[column].name) &&
+    return heading_key(given, name) && heading_key(known, lm_heading_words[column].name) &&
            strcmp(given, known) == 0;
 }
 
@@ -168,8 +75,8 @@ static lm_status add_choice(lm_headings *headings, char *choice, lm_error *error
         lm_suggestion suggestion = {.typed = name};
         lm_suggestion_offer(&suggestion, "from");
         lm_suggestion_offer(&suggestion, "to");
-        for (size_t i = 0; i < LM_COUNT(columns); i++) {
-            lm_suggestion_offer(&suggestion, columns[i].name);
+        for (size_t i = 0; i < LM_COUNT(lm_heading_words); i++) {
+            lm_suggestion_offer(&suggestion, lm_heading_words[i].name);
         }
         lm_error_set(error, LM_USAGE, "--columns: a column cannot be '%s'", name);
         lm_suggestion_hint(&suggestion, error);
@@ -212,7 +119,8 @@ lm_status lm_headings_load(lm_headings *headings, const char *choices, lm_error 
     *headings = (lm_headings){
         .known.entry_size = sizeof(lm_heading),
         .chosen.entry_size = sizeof(lm_heading),
-        .words = calloc(LM_COUNT(columns) * (1 + CLEAR_LIMIT + VAGUE_LIMIT + PARTIAL_LIMIT),
+        .words = calloc(LM_COUNT(lm_heading_words) *
+                            (1 + LM_CLEAR_WORDS + LM_VAGUE_WORDS + LM_PARTIAL_WORDS),
                         sizeof(char *)),
     };
     lm_status status = headings->words ? LM_OK : lm_fail_memory(error);
@@ -220,15 +128,16 @@ lm_status lm_headings_load(lm_headings *headings, const char *choices, lm_error 
         lm_heading clear = {i, LM_HEADING_CLEAR, LM_NO_END};
         lm_heading vague = {i, LM_HEADING_VAGUE, LM_NO_END};
         lm_heading partial = {i, LM_HEADING_PARTIAL, LM_NO_END};
-        status = add_known(headings, columns[i].vague, VAGUE_LIMIT, vague, error);
+        status = add_known(headings, lm_heading_words[i].vague, LM_VAGUE_WORDS, vague, error);
         if (status == LM_OK) {
-            status = add_known(headings, columns[i].partial, PARTIAL_LIMIT, partial, error);
+            status =
+                add_known(headings, lm_heading_words[i].partial, LM_PARTIAL_WORDS, partial, error);
         }
         if (status == LM_OK) {
-            status = add_known(headings, columns[i].clear, CLEAR_LIMIT, clear, error);
+            status = add_known(headings, lm_heading_words[i].clear, LM_CLEAR_WORDS, clear, error);
         }
         if (status == LM_OK) {
-            status = add_known(headings, &columns[i].name, 1, clear, error);
+            status = add_known(headings, &lm_heading_words[i].name, 1, clear, error);
         }
     }
     return status == LM_OK && choices ? add_choices(headings, choices, error) : status;

@@ -64,7 +64,6 @@ struct lm_list {
     lm_list_options options;
     lm_headings headings;
     lm_table *table;
-    bool file_has_serials;
     lm_buffer serial_in_text; /* "row 2", where the first stands among other text */
 
     /* The table that is being read. */
@@ -72,12 +71,10 @@ struct lm_list {
     uint32_t sheet;
     lm_row held[LM_SAMPLE_ROWS]; /* copies, until the layout is known */
     size_t held_count;
-    bool has_layout;
     lm_layout layout;
     lm_row header;                     /* its cells are NULL without one */
     size_t text_width;                 /* the cells in a row of a text file, or 0 */
     uint32_t origins[LM_BLOCKS_LIMIT]; /* the number of each block in `tables` */
-    bool is_past_total;
     lm_origin box_label; /* a row such as "Carton: C2", until a row of data follows it */
     lm_buffer box_label_text;
 
@@ -91,7 +88,6 @@ struct lm_list {
     lm_quantity_group groups[LM_BLOCKS_LIMIT];
     lm_buffer pallet;
     lm_tally tally;
-    bool is_counted;          /* no row has been rejected, so quantities and totals should agree */
     lm_buffer subtotals;      /* of lm_tally: where each total and each table began */
     lm_buffer open_totals;    /* those that may be of the whole file */
     lm_dictionary containers; /* that rows have stood for */
@@ -109,6 +105,11 @@ struct lm_list {
     json_t *warnings;
     size_t warning_counts[LM_WARNING_KINDS];
     lm_dictionary given_warnings;
+
+    bool file_has_serials;
+    bool has_layout;
+    bool is_past_total;
+    bool is_counted; /* no row has been rejected, so quantities and totals should agree */
 };
 
 static inline lm_origin lm_list_origin(const lm_list *list, const lm_row *row, size_t block,

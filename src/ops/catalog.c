@@ -132,6 +132,7 @@ static json_t *overlap_warnings(const lm_catalog *catalog)
 static lm_status check_catalog(lm_call *call, lm_error *error)
 {
     lm_catalog *catalog;
+    lm_session_name_encoding(call->session, lm_call_text(call, "file"));
     lm_status status = lm_catalog_open(&catalog, lm_call_text(call, "file"),
                                        call->session->options.encoding, error);
     if (status != LM_OK) {

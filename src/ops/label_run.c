@@ -30,6 +30,7 @@ lm_status lm_label_run_use(lm_label_run *run, const char *template_name, const c
                            lm_error *error)
 {
     lm_template *design;
+    lm_session_name_encoding(run->call->session, template_name);
     lm_status status =
         lm_template_load(&design, template_name, run->call->session->options.encoding, error);
     if (status != LM_OK) {

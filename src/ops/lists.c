@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/json_writer.h"
+#include "ops/table.h"
 
 enum {
     ENTRIES_LIMIT = 20000000

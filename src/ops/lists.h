@@ -18,6 +18,4 @@ lm_list_options lm_list_options_of(const lm_session *session, const json_t *argu
 /* Refuses an entry of a list of IDs that has none. */
 lm_status lm_list_require_id(const lm_list *list, const lm_list_entry *entry, lm_error *error);
 
-extern const lm_operation lm_op_list_read;
-
 #endif

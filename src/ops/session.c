@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/account.h"
+#include "base/encoding.h"
 #include "base/home.h"
 #include "base/json_file.h"
 #include "ops/names.h"
@@ -152,10 +153,24 @@ void lm_session_free(lm_session *session)
     free(session);
 }
 
+void lm_session_name_encoding(const lm_session *session, const char *path)
+{
+    lm_encoding_guess guess = path && session->notice
+                                  ? lm_text_file_guess(path, session->options.encoding)
+                                  : (lm_encoding_guess){0};
+    if (guess.name) {
+        lm_error warning;
+        lm_encoding_guess_explain(&warning, &guess);
+        lm_error_prefix(&warning, "%s", path);
+        session->notice(session->notice_context, warning.message);
+    }
+}
+
 lm_status lm_session_catalog(const lm_catalog **out, lm_session *session, lm_error *error)
 {
     lm_status status = LM_OK;
     if (!session->catalog) {
+        lm_session_name_encoding(session, session->options.catalog);
         status = lm_catalog_open(&session->catalog, session->options.catalog,
                                  session->options.encoding, error);
     }

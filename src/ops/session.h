@@ -43,6 +43,10 @@ lm_status lm_session_clone(lm_session **out, const lm_session *original, lm_erro
 /* For what has no use for a private database: goes where is saved, whatever LOTMARK_HOME is. */
 lm_status lm_session_prefer_saved(lm_session *session, lm_error *error);
 
+/* Gives a notice if the code page of a catalog or a template is only a guess. `path` may be NULL.
+ */
+void lm_session_name_encoding(const lm_session *session, const char *path);
+
 lm_status lm_session_catalog(const lm_catalog **out, lm_session *session, lm_error *error);
 lm_status lm_session_db(lm_db **out, lm_session *session, lm_error *error);
 lm_status lm_session_http(lm_http **out, lm_session *session, lm_error *error);

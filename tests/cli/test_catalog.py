@@ -115,3 +115,12 @@ def test_check_names_the_line_or_the_key(offline, catalog, told):
 def test_a_missing_file_is_out_of_reach(offline):
     assert "cannot open gone.json" in offline.error("catalog", "--catalog", "gone.json",
                                                     status=3)["message"]
+
+
+def test_a_guessed_encoding_is_named_with_a_sample(offline):
+    text = '{"format": 1, "comment": "奇美電子的模組型號與規格"}'
+    (offline.folder / "site.json").write_bytes(text.encode("big5"))
+    for words in (["catalog", "check", "site.json"], ["catalog", "--catalog", "site.json"]):
+        told = offline.run(*words).stderr
+        assert "guessed to be big5" in told and "奇美電子" in told
+        assert offline.run(*words, "--encoding", "big5").stderr == ""

@@ -42,7 +42,7 @@ LAYOUTS = {
     "side by side": "Carton,S/N,,Carton,S/N\nC1,{1},,C2,{4}\nC1,{2},,C2,{5}\nC1,{3},,,\n",
     "new headings": "Serial,Carton,Lot\n{1}~{3},C1,L1\n\nSerial,Lot,Carton\n{4}~{5},L2,C2\n",
     "ditto": 'Serial,Carton\n{1},C1\n{2},同上\n{3},""""\n{4},C2\n{5},ditto\n',
-    "the box's quantity on each row": "S/N,Box,Qty\n{1},C1,3\n{2},C1,3\n{3},C1,3\n{4},C2,\n{5},C2,2\n",
+    "the box's quantity": "S/N,Box,Qty\n{1},C1,3\n{2},C1,3\n{3},C1,3\n{4},C2,\n{5},C2,2\n",
     "totals and signatures": sheet(
         ["PACKING LIST"], ["C/No.", "S/N", "kg"], ["C1", "{1}~{3}", 8], ["Subtotal", 3, 8],
         ["C2", "{4}~{5}", 6], ["Subtotal", 2, 6], ["TOTAL 2", "5 pcs", 14], [],
@@ -65,7 +65,8 @@ def test_both_serials_may_be_ranges(lotmark):
 
 def test_both_serials_may_share_a_cell(lotmark):
     load(lotmark, "SN,外箱條碼,客戶\n{1} / {c11},C1,未出貨\n")
-    assert stored(lotmark, "customer_serial", "box", "customer") == [(1, spelt("{c11}"), "C1", None)]
+    assert stored(lotmark, "customer_serial", "box", "customer") == [
+        (1, spelt("{c11}"), "C1", None)]
 
 
 def change_parts(content, change):
@@ -140,7 +141,7 @@ MERGED = "Carton,Serial,Customer\nC1,{1},Acme\n,{2},\n,{3},\nC2,{4},Acme\n,{5},\
 def test_cells_that_were_merged_are_filled_down_or_not_as_told(new_site):
     filled, left = new_site(), new_site()
     [refusal] = load(filled, MERGED, status=1)
-    assert "--fill-down" in refusal["error"]["hint"] and "--no-fill-down" in refusal["error"]["hint"]
+    assert {"--fill-down", "--no-fill-down"} <= set(refusal["error"]["hint"].split())
     load(filled, MERGED, "--fill-down")
     assert stored(filled, "box", "customer") == [(*row, "Acme") for row in in_boxes(3, 2)]
     load(left, MERGED, "--no-fill-down")

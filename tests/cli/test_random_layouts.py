@@ -80,7 +80,8 @@ def lay_out(chance, boxes, slip):
     header, *lines = map(list, zip(*(column for group in groups for column in group)))
     if chance.random() < 0.2:
         lines.insert(chance.randrange(1, len(lines)), chance.choice([header, []]))
-    top = chance.choice([[], [["PACKING LIST"], []], [["Order:", "PO-771"], ["Date:", "2012-06-01"]]])
+    top = chance.choice([[], [["PACKING LIST"], []],
+                         [["Order:", "PO-771"], ["Date:", "2012-06-01"]]])
     total = sum(map(len, boxes.values()))
     foot = [[chance.choice([f"Total: {total} pcs", f"合計 {total} 片"])]] if has_total else []
     return [*top, header, *lines, *foot, *chance.sample(FEET, chance.randrange(3))]
@@ -89,7 +90,8 @@ def lay_out(chance, boxes, slip):
 def save(chance, lines):
     if chance.random() < 0.3:
         return workbook([[None if cell == "" else cell for cell in line] for line in lines])
-    return quoted(lines, chance.choice(",;\t")).encode(chance.choice(["utf-8", "utf-8-sig", "utf-16"]))
+    encoding = chance.choice(["utf-8", "utf-8-sig", "utf-16"])
+    return quoted(lines, chance.choice(",;\t")).encode(encoding)
 
 
 def shipment(chance, number):
