@@ -50,30 +50,31 @@ static bool continues_header(const lm_list_options *options, const lm_headings *
            (found.known > 1 || found.names_serials || (has_serials && numbers > 1));
 }
 
-/* Of the rows above the data, the one with the most headings. "Lot:,WO-1" is a note. */
-static const lm_row *best_row(const lm_list_options *options, const lm_headings *headings,
-                              const lm_row *rows, size_t data, bool has_serials)
+/* Of the rows above the data, the one with the most headings; `data` if there is none. */
+static size_t best_row(const lm_list_options *options, const lm_headings *headings,
+                       const lm_row *rows, size_t data, bool has_serials)
 {
-    const lm_row *best = NULL;
+    size_t best = data;
     size_t most = 0;
     for (size_t i = 0; i < data; i++) {
-        const lm_row *row = &rows[i];
-        heading_count found = count_headings(headings, row);
-        if (best && !has_serials && found.has_id && found.known == 0) {
+        heading_count found = count_headings(headings, &rows[i]);
+        if (best < data && !has_serials && found.has_id && found.known == 0) {
             break;
         }
-        bool is_above_serials =
-            has_serials && i + 1 == data && (row->count > 1 || row[1].count == 1);
+        /* Words that stand just above the serials head their columns, known or not. */
+        bool is_above = has_serials && i + 1 == data;
+        size_t width = rows[i].count;
+        bool heads_serials = is_above && (found.known > 0 ? width > 1 || rows[data].count == 1
+                                                          : width > 1 && width == rows[data].count);
         bool names_ids = options->purpose == LM_LIST_OF_IDS && found.names_containers;
-        bool qualifies = found.names_serials ||
-                         (!found.has_id && found.labels == 0 &&
-                          (is_above_serials || names_ids || (has_serials && found.known > 1)));
-        /* A title such as "Lot:,WO-1,Serials:,14" has headings too. */
+        /* "Lot:,WO-1" is a note. */
+        bool is_plain = !found.has_id && found.labels == 0;
+        bool qualifies =
+            found.names_serials ||
+            (is_plain && (heads_serials || names_ids || (has_serials && found.known > 1)));
         size_t score = 2 * found.known - found.labels;
-        /* Words that stand just above the columns head them, known or not. */
-        bool is_unknown_header = is_above_serials && row->count > 1 && row->count == row[1].count;
-        if (qualifies && (found.known > 0 || is_unknown_header) && score >= most) {
-            best = row;
+        if (qualifies && score >= most) {
+            best = i;
             most = score;
         }
     }
@@ -87,11 +88,10 @@ lm_header_rows lm_header_find(const lm_list_options *options, const lm_headings 
     while (data < count && !lm_row_has_serial(options->decoder, &rows[data])) {
         data++;
     }
-    const lm_row *best = best_row(options, headings, rows, data, data < count);
-    if (!best) {
+    size_t first = best_row(options, headings, rows, data, data < count);
+    if (first == data) {
         return (lm_header_rows){0};
     }
-    size_t first = (size_t)(best - rows);
     size_t end = first + 1;
     while (first > 0 && rows[first - 1].number + 1 == rows[first].number &&
            rows[first - 1].count > 1 && count_headings(headings, &rows[first - 1]).labels == 0 &&

@@ -21,6 +21,23 @@ static void keep_first(void *context, const char *line)
     }
 }
 
+static void count_line(void *count, const char *line)
+{
+    (void)line;
+    ++*(size_t *)count;
+}
+
+/* Whether the ID in the path was a range, of which one answer could show only a part. */
+static bool has_several_items(lm_request *request)
+{
+    const lm_parameter *in_path = lm_route_parameter(request->route);
+    size_t count = 0;
+    if (in_path && in_path->kind == LM_IDS) {
+        lm_overflow_each_line(&request->output, count_line, &count);
+    }
+    return count > 1;
+}
+
 /* The error is in `inner`. What else `object` says goes into the problem. */
 static enum MHD_Result answer_with_problem(lm_request *request, json_t *object, const json_t *inner)
 {
@@ -40,6 +57,12 @@ static enum MHD_Result answer_with_problem(lm_request *request, json_t *object, 
 static enum MHD_Result answer_one(lm_request *request)
 {
     static const char refused_scan[] = "R{\"verdict\":\"refused\"";
+    if (has_several_items(request)) {
+        lm_error_set(&request->outcome.error, LM_USAGE, "this route takes one ID");
+        lm_error_hint(&request->outcome.error, "send several to POST /v1/lookups or /v1/decodings");
+        lm_overflow_free(&request->output);
+        return lm_respond_problem(request, NULL);
+    }
     lm_buffer first = {0};
     lm_overflow_each_line(&request->output, keep_first, &first);
     const char *line = first.size ? first.data : "Rnull";

@@ -165,6 +165,7 @@ def test_a_range_is_an_id_on_the_command_line(plant, service):
     for site in (plant, service.client("supervisor")):
         assert numbers(site, spelt("{2}..{4}"), spelt("{c9}~{c10}")) == [2, 3, 4, 9, 10]
         assert [box["id"] for box in site.json("lookup", "C1..C2")] == ["C1", "C2"]
+    assert "/v1/lookups" in service.get("/v1/items/C1..C2", status=400)["hint"]
     assert [found["sequence"] for found in plant.json("decode", spelt("{8}-{10}"))] == [8, 9, 10]
     assert "0015 is not in this database" in plant.error("trace", spelt("{1}..{15}"))["message"]
     assert plant.error("trace", "C1..C999999")["code"] == "limit"
