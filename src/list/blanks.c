@@ -67,6 +67,7 @@ static lm_status take_cell(lm_list *list, lm_above *above, lm_list_entry *entry,
         return lm_fail_hint(error, LM_INVALID, "fill it in, or empty the cell if there is none",
                             "'%s' is a placeholder, not a %s", cell->text, lm_column_name(column));
     } else {
+        list->merge_signs[column].single += above->run == 1;
         entry->cells[column] = lm_says_none(cell->text) ? lm_row_cell(NULL, 0) : cell;
         remember(above, entry->cells[column]);
     }
@@ -100,7 +101,8 @@ lm_status lm_list_check_blanks(lm_list *list, lm_error *error)
             continue;
         }
         lm_list_position position = lm_list_locate(list, signs->first, column);
-        if (signs->lone > signs->repeated) {
+        /* A merged column has a single value only where a box has one module. */
+        if (2 * signs->lone > 2 * signs->repeated + signs->single) {
             return lm_fail_hint(
                 error, LM_AMBIGUOUS,
                 "give --fill-down if an empty cell repeats the value above it, as merged cells do, "

@@ -34,6 +34,7 @@ typedef struct lm_above {
 /* The signs that a column was merged down its rows before the file was saved as text. */
 typedef struct lm_merge_signs {
     size_t lone;     /* values in one row, with empty cells below */
+    size_t single;   /* values in one row, with another value below */
     size_t repeated; /* values in several rows */
     lm_origin first; /* the first such empty cell */
 } lm_merge_signs;
