@@ -90,15 +90,16 @@ LANGUAGE sql AS $$
     SELECT ARRAY(SELECT key FROM uncertain_labels() WHERE lot_id = lot ORDER BY job_id, place)
 $$;
 
--- Each lot, box and pallet that has uncertain labels, with the latest job that left it some.
+-- Each lot, box and pallet that has uncertain labels, once for each job that left it some.
 CREATE FUNCTION list_uncertain_labels() RETURNS SETOF json
 LANGUAGE sql AS $$
     SELECT json_build_object(
         'kind', coalesce(c.kind, 'lot'), 'id', coalesce(c.name, lot.name), 'count', item.count,
-        'printer', j.printer, 'problem', j.problem, 'at', date_trunc('second', e.at))
+        'job', j.id, 'printer', j.printer, 'problem', j.problem,
+        'at', date_trunc('second', e.at))
     FROM (SELECT lot_id, CASE WHEN lot_id IS NULL THEN key END AS container_key, count(*),
-                 max(job_id) AS job_id, max(event_id) AS event_id
-          FROM uncertain_labels() GROUP BY 1, 2) item
+                 job_id, max(event_id) AS event_id
+          FROM uncertain_labels() GROUP BY 1, 2, job_id) item
     JOIN print_job j ON j.id = item.job_id
     JOIN event e ON e.id = item.event_id
     LEFT JOIN lot ON lot.id = item.lot_id

@@ -173,8 +173,9 @@ DECLARE
 BEGIN
     IF last.state = 'uncertain' THEN
         PERFORM fail('refused', format('%s is uncertain: %s', subject, job.problem),
-                     'scan the last good label into `lotmark print settle ID`, or use `print '
-                     'confirm` if they came out and `print void` if they did not');
+                     format('scan the last good label into `lotmark print settle ID`, or use `print '
+                            'confirm` if they came out and `print void` if they did not, with '
+                            '--job %s', job.id));
     END IF;
     PERFORM fail('refused',
                  subject || ' was already printed'
@@ -191,8 +192,9 @@ $$;
 
 -- The verdict on each label in `keys`, which `ids` stand for, and the `since` of the job to come.
 -- Repeating a command that was not finished prints the rest, also when it is a reprint. Otherwise
--- a lot's printed labels are left out, and a printed label that is named is refused.
-CREATE FUNCTION plan_print_job(ids text[], keys text[], reason text)
+-- a lot's printed labels are left out, and a printed label that is named is refused unless the
+-- job is `automatic`.
+CREATE FUNCTION plan_print_job(ids text[], keys text[], reason text, automatic boolean)
 RETURNS TABLE (verdict text, since integer)
 LANGUAGE plpgsql SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
@@ -219,7 +221,7 @@ BEGIN
     FROM print_verdicts(CASE WHEN verdicts && '{due, sending}'
                              THEN ARRAY(SELECT unnest(named) INTERSECT SELECT unnest(keys))
                              ELSE keys END, reprint_before) v
-    WHERE v.verdict IN ('printed', 'uncertain')
+    WHERE v.verdict = 'uncertain' OR (v.verdict = 'printed' AND NOT automatic)
     ORDER BY v.verdict = 'printed', key LIMIT 1;
     IF FOUND THEN
         PERFORM refuse_to_print(obstacle.last, obstacle.total);

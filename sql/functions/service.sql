@@ -92,6 +92,11 @@ BEGIN
     ON CONFLICT (actor, key) DO UPDATE SET answer = excluded.answer;
 END $$;
 
+CREATE FUNCTION forget_request(who text, given_key text) RETURNS void
+LANGUAGE sql AS $$
+    DELETE FROM request WHERE actor = who AND key = given_key
+$$;
+
 CREATE FUNCTION forget_old_requests() RETURNS void
 LANGUAGE sql AS $$
     DELETE FROM request WHERE at < now() - interval '90 days'

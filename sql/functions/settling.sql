@@ -81,12 +81,46 @@ BEGIN
                               WHERE device = j.device AND has_status AND later.id > j.id)));
 END $$;
 
--- Labels come out in order, so those of its job up to the last good one are good too.
-CREATE FUNCTION settle_after(id text) RETURNS json
+-- The labels that a person means by these IDs: with a `job`, only those of that job. What is true of
+-- one job's labels says nothing of another's, so a lot never stands for those of several.
+CREATE FUNCTION labels_to_settle(ids text[], job bigint) RETURNS text[]
+LANGUAGE plpgsql AS $$
+DECLARE
+    keys text[] := reviewed_labels(ids);
+    lots bigint[] := ids_of(require_items(ids), 'lot');
+    mixed record;
+BEGIN
+    IF job IS NOT NULL THEN
+        keys := ARRAY(SELECT unnest(keys)
+                      INTERSECT SELECT key FROM uncertain_labels() WHERE job_id = job);
+        IF cardinality(keys) = 0 THEN
+            PERFORM fail('refused', format('print job %s has no uncertain labels among these', job),
+                         '`lotmark print status` lists the uncertain labels of each job');
+        END IF;
+        RETURN keys;
+    END IF;
+    SELECT (SELECT name FROM lot WHERE id = lot_id), count(*) AS total,
+           string_agg(format('%s of job %s', labels, job_id), ', ' ORDER BY job_id) AS jobs
+    INTO mixed
+    FROM (SELECT lot_id, job_id, count(*) AS labels FROM uncertain_labels()
+          WHERE lot_id = ANY (lots) GROUP BY 1, 2) of_job
+    GROUP BY lot_id HAVING count(*) > 1 ORDER BY lot_id LIMIT 1;
+    IF FOUND THEN
+        PERFORM fail('refused', format('lot %s has uncertain labels of %s print jobs: %s',
+                                       mixed.name, mixed.total, mixed.jobs),
+                     'settle one job at a time, with --job N; `lotmark print status` lists the '
+                     'labels of each');
+    END IF;
+    RETURN keys;
+END $$;
+
+-- Labels come out in order, so those of its job up to the last good one are good too. With a `job`,
+-- a label of any other is refused.
+CREATE FUNCTION settle_after(id text, job bigint) RETURNS json
 LANGUAGE plpgsql SET enable_seqscan = off AS $$
 DECLARE
-    other_ways CONSTANT text := '`lotmark print status` lists the uncertain labels; if none of '
-                                'them came out, use `lotmark print void`';
+    other_ways CONSTANT text := '`lotmark print status` lists the uncertain labels; if none of a '
+                                'job''s came out, use `lotmark print void ID --job N`';
     scanned item := (require_items(ARRAY[id], '{module, box, pallet}'))[1];
     keys text[] := reviewed_labels(ARRAY[id]);
     last print;
@@ -97,6 +131,10 @@ BEGIN
     SELECT * INTO last FROM last_print(keys[1]);
     IF NOT FOUND THEN
         PERFORM fail('refused', format('%s was not sent to a printer', scanned.name), other_ways);
+    END IF;
+    IF last.job_id <> job THEN
+        PERFORM fail('refused', format('the label of %s is from print job %s, not from job %s',
+                                       scanned.name, last.job_id, job), other_ways);
     END IF;
     SELECT array_agg(key) FILTER (WHERE place <= last.place),
            array_agg(key) FILTER (WHERE place > last.place)

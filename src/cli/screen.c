@@ -169,6 +169,18 @@ static void draw_obstacles(frame *out, const json_t *status)
     }
 }
 
+/* The list of recent results would cut them off. */
+static void draw_label_warnings(frame *out, const json_t *label, int end)
+{
+    if (json_array_size(json_object_get(label, "warnings")) > 0 && out->row < end) {
+        lm_buffer words = {0};
+        describe_scan(&words, label);
+        int rows = end - out->row < MESSAGE_ROWS ? end - out->row : MESSAGE_ROWS;
+        frame_paragraph(out, PAINT_AMBER, rows, lm_buffer_text(&words));
+        lm_buffer_free(&words);
+    }
+}
+
 static void draw_refusals(frame *out, const json_t *status, int end)
 {
     const json_t *notices = json_object_get(status, "notices");
@@ -204,6 +216,7 @@ static void draw(screen *self, const json_t *status)
     draw_banner(self, status);
     draw_obstacles(out, status);
     draw_refusals(out, status, last_row);
+    draw_label_warnings(out, self->label, last_row);
     for (size_t i = 0; i < json_array_size(self->recent) && out->row < last_row; i++) {
         frame_line(out, PAINT_PLAIN, "%s", json_string_value(json_array_get(self->recent, i)));
     }
@@ -267,6 +280,9 @@ void screen_show(screen *self, json_t *result)
         take_verdict(self, result);
     } else if (strcmp(kind, "replay") == 0) {
         take_replay(self, result);
+    } else if (strcmp(kind, "label") == 0) {
+        json_decref(self->label);
+        self->label = json_incref(result);
     }
     if (strcmp(outcome, "refused") == 0 || strcmp(outcome, "failed") == 0) {
         sound(self, &looks[LM_COUNT(looks) - 1]);
@@ -278,5 +294,6 @@ void screen_free(screen *self)
 {
     frame_free(&self->out);
     json_decref(self->banner);
+    json_decref(self->label);
     json_decref(self->recent);
 }

@@ -12,6 +12,7 @@ typedef struct screen {
     const char *mode;
     frame out;
     json_t *banner;    /* the verdict that is shown large, or NULL */
+    json_t *label;     /* the last result of a box's label, or NULL */
     json_t *recent;    /* lines of text, newest first */
     long long hurried; /* verdicts to come of scans that were made before the banner went red */
     int beeps_due;

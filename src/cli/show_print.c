@@ -45,6 +45,10 @@ static void print_ways_to_settle(void)
 void show_print(const view_state *state, json_t *result)
 {
     (void)state;
+    if (number_of(result, "job") == 0) {
+        print(GREEN, "Already printed, so nothing was sent.\n");
+        return;
+    }
     long long count = number_of(result, "count");
     bool stopped = number_of(result, "remaining") > 0 ||
                    json_array_size(json_object_get(result, "uncertain")) > 0;

@@ -86,7 +86,7 @@ void show_day(const view_state *state, json_t *result)
     json_array_foreach (json_object_get(result, "uncertain_labels"), index, entry) {
         long long count = number_of(entry, "count");
         print(RED, "%s%lld uncertain label%s", index ? "" : "\n", count, plural(count));
-        print(PLAIN, " of %s %s: see `lotmark print status`\n", text_of(entry, "kind"),
-              text_of(entry, "id"));
+        print(PLAIN, " of %s %s, from job %lld: see `lotmark print status`\n",
+              text_of(entry, "kind"), text_of(entry, "id"), number_of(entry, "job"));
     }
 }

@@ -173,9 +173,16 @@ static lm_status mark_as_taken(void *context, lm_error *error)
     return status == LM_OK && outer.run ? outer.run(outer.context, error) : status;
 }
 
+static void release_key(const once *self)
+{
+    lm_db_query(self->session->db, NULL, "SELECT forget_request($1, $2)",
+                LM_PARAMETERS(self->session->actor, self->key->key), NULL);
+}
+
 /*
  * The key is marked as taken with the first commit or, since a printer cannot roll back, before any
- * work on one. If the work is cut short after that, the key stays so, with no answer.
+ * work on one. If the work is cut short after that, the key stays so, with no answer. A printer
+ * that was not ready, and was sent nothing, is no answer either: the key is free for another try.
  */
 static lm_status run_first_time(once *self, json_t *arguments, lm_error *error)
 {
@@ -186,10 +193,18 @@ static lm_status run_first_time(once *self, json_t *arguments, lm_error *error)
     }
     self->outer_hook = lm_db_swap_commit_hook(session->db, (lm_commit_hook){mark_as_taken, self});
     lm_sink recorder = {record_result, record_failure, NULL, &self->answer};
-    bool failed = lm_operation_run(self->inner, session, arguments, &recorder, error) != LM_OK;
-    record_end(&self->answer, failed ? error : NULL);
-    if (session->db) {
-        lm_db_swap_commit_hook(session->db, self->outer_hook);
+    session->has_printed = false;
+    status = lm_operation_run(self->inner, session, arguments, &recorder, error);
+    bool did_nothing = (self->inner->needs & LM_WAITS) && status == LM_UNREACHABLE &&
+                       !session->has_printed && self->answer.size == 0;
+    record_end(&self->answer, status == LM_OK ? NULL : error);
+    if (!session->db) {
+        return LM_OK;
+    }
+    lm_db_swap_commit_hook(session->db, self->outer_hook);
+    if (did_nothing) {
+        release_key(self);
+    } else {
         store(self, self->answer.data, NULL); /* this caller gets the answer even so */
     }
     return LM_OK;

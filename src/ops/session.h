@@ -35,6 +35,7 @@ struct lm_session {
     const char *actor; /* the token's name */
     const char *peer;  /* where the request came from */
     bool repeating;    /* a download is being made again, and must leave no trace */
+    bool has_printed;  /* the request has sent labels to a printer, or has tried to */
 };
 
 /* Another session with the same database, for another thread. It never creates a database. */

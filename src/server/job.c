@@ -3,7 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/secret.h"
 #include "ops/pictures.h"
+#include "ops/table.h"
 #include "ops/token.h"
 #include "server/limits.h"
 
@@ -73,6 +75,18 @@ static lm_status prepare(lm_session *session, const lm_job *job, lm_error *error
                : status;
 }
 
+/*
+ * A terminal station asks for a box's label under the key of the scan that closed the box, "-p" and
+ * the number of its attempt. In release 1.0 nothing else tells its request from a person's.
+ */
+static bool is_station_label(const lm_job *job)
+{
+    const char *key = job->key.key;
+    const char *attempt = key ? strrchr(key, '-') : NULL;
+    return job->operation == &lm_op_print && attempt && attempt - key == LM_DIGEST_SIZE - 1 &&
+           attempt[1] == 'p' && attempt[2] && !attempt[2 + strspn(attempt + 2, "0123456789")];
+}
+
 static lm_status run_as_actor(lm_outcome *outcome, lm_session *session, const lm_job *job,
                               lm_overflow *output)
 {
@@ -82,6 +96,9 @@ static lm_status run_as_actor(lm_outcome *outcome, lm_session *session, const lm
     session->actor = outcome->actor;
     session->peer = job->station;
 
+    if (is_station_label(job)) {
+        json_object_set_new(job->arguments, "automatic", json_true());
+    }
     lm_request_key key = job->key;
     lm_sink sink = {keep_result, keep_failure, NULL, &(results){output, job->folder}};
     lm_status status = lm_operation_run_once(job->operation, session, job->arguments, &key, &sink,

@@ -105,7 +105,8 @@ static bool is_over(lm_station *station)
         has_failed_since_end(station, &station->scans) || lm_courier_delay(courier) >= limit;
     bool has_sent_all = lm_queue_length(station->queue) == 0 && !lm_courier_is_busy(courier) &&
                         station->is_greeted && !station->owes_heartbeat;
-    bool has_printed_all = labels == 0 || has_failed_since_end(station, &station->labels);
+    bool has_printed_all = (labels == 0 && !lm_courier_is_busy(station->labels.courier)) ||
+                           has_failed_since_end(station, &station->labels);
     return is_away || (has_sent_all && has_printed_all);
 }
 
@@ -174,6 +175,7 @@ static void run(lm_station *station)
     lm_station_summary *summary = station->summary;
     summary->waiting = lm_queue_length(station->queue);
     summary->labels_waiting = json_array_size(lm_memory_list(station, "labels"));
+    summary->labels_failed = json_object_size(station->failed_boxes);
     summary->obstacle = lane->obstacle.code != LM_OK ? lane->obstacle : station->labels.obstacle;
 }
 
@@ -186,8 +188,10 @@ lm_status lm_station_run(lm_station_summary *summary, lm_session *session,
                           .name = lm_session_station(session, host),
                           .summary = summary,
                           .device.descriptor = -1,
-                          .untold = json_array()};
-    lm_status status = station.untold ? start(&station, session, error) : lm_fail_memory(error);
+                          .untold = json_array(),
+                          .failed_boxes = json_object()};
+    lm_status status = station.untold && station.failed_boxes ? start(&station, session, error)
+                                                              : lm_fail_memory(error);
     if (status == LM_OK) {
         run(&station);
         *error = station.failure;
@@ -199,6 +203,8 @@ lm_status lm_station_run(lm_station_summary *summary, lm_session *session,
     lm_forecast_free(&station.forecast);
     json_decref(station.in_flight);
     json_decref(station.untold);
+    json_decref(station.label_in_flight);
+    json_decref(station.failed_boxes);
     lm_queue_close(station.queue);
     return status;
 }

@@ -140,9 +140,7 @@ static void remember(lm_station *station, json_t *scan, const lm_reply *reply, b
                                     : is_refused               ? LM_LAST_REFUSED_BY_SERVICE
                                                                : LM_LAST_TAKEN);
     }
-    if (json_is_true(json_object_get(reply->body, "closed"))) {
-        lm_labels_add(station, scan, json_object_get(reply->body, "box"));
-    }
+    lm_labels_update(station, scan, reply->body);
 }
 
 static void settle(lm_station *station, json_t *scan, lm_reply *reply)

@@ -86,6 +86,8 @@ typedef struct lm_station {
     long long refusals_listed; /* their number when the list was fetched */
 
     lm_lane labels;
+    json_t *label_in_flight; /* it has left the list if it was cancelled meanwhile */
+    json_t *failed_boxes;    /* its keys are those whose label failed in this run, and is wanted */
 } lm_station;
 
 /* intake.c */
@@ -109,7 +111,9 @@ void lm_sending_collect(lm_station *station);
 void lm_lane_fail(lm_lane *lane, const lm_error *obstacle, double pause);
 
 /* labels.c */
-void lm_labels_add(lm_station *station, const json_t *scan, const json_t *box);
+
+/* Brings the waiting labels up to date with the service's answer to a scan. */
+void lm_labels_update(lm_station *station, const json_t *scan, const json_t *answer);
 void lm_labels_next(lm_station *station);
 void lm_labels_collect(lm_station *station);
 

@@ -237,3 +237,33 @@ def test_two_jobs_on_one_printer_take_turns_under_any_name(lotmark, new_printer)
             printer.press("rate", 0)
             assert (ahead.wait(), behind.wait()) == (0, 0)
     assert printer.labels() == first + second
+
+
+def test_each_job_of_a_lot_is_settled_by_itself(lotmark, new_printer):
+    serials = lotmark.modules(14, "--name", "LOT")
+    printer = new_printer()
+    jobs = []
+    for position in (5, 1):
+        printer.press("paper-out", position)
+        stopped, failure = lotmark.json("print", "LOT", "--printer", printer.uri, status=3)
+        jobs.append((stopped["job"], len(stopped["uncertain"])))
+        assert f"--job {stopped['job']}" in failure["error"]["hint"]
+        printer.press("fix")
+    (first, count), (second, _) = jobs
+    listed = lotmark.one("today")["uncertain_labels"]
+    assert [(entry["job"], entry["count"]) for entry in listed] == jobs
+
+    for verb in ("void", "confirm"):
+        error = lotmark.error("print", verb, "LOT", "--reason", "none came out")
+        assert f"{count} of job {first}, 4 of job {second}" in error["message"]
+        error = lotmark.error("print", verb, "LOT", "--reason", "none", "--job", 99)
+        assert "job 99 has no uncertain labels" in error["message"]
+    error = lotmark.error("print", "settle", serials[3], "--job", second)
+    assert f"not from job {second}" in error["message"]
+    assert uncertain(lotmark, "LOT") == serials[10 - count:]
+
+    assert lotmark.one("print", "void", "LOT", "--job", second, "--reason", "none")["void"] \
+        == serials[10:]
+    lotmark.run("print", "settle", serials[3], "--job", first)
+    lotmark.run("print", "LOT", "--printer", printer.uri)
+    assert printer.labels() == serials

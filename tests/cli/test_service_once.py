@@ -106,3 +106,22 @@ def test_keys_that_release_1_0_stored_with_their_quotes_still_replay(lotmark, se
         lotmark.sql("UPDATE request SET key = %s WHERE key = %s", stored, key)
     assert {key: open_box(service, key) for key in boxes} == boxes
     assert [service.post("/v1/scans", scan, key=key) for key in ('"scan"', "scan")] == [first] * 2
+
+
+def test_a_key_is_free_again_only_if_the_printer_was_sent_nothing(lotmark, service, new_printer):
+    first, second = lotmark.modules(2)
+    printer = new_printer()
+    lotmark.run("printer", "add", "a", printer.uri)
+    body = {"ids": [first], "printer": "a"}
+    printer.press("head-open")
+    assert "nothing was sent" in service.post("/v1/prints", body, 503, key="k")["hint"]
+    printer.press("fix")
+    assert service.post("/v1/prints", body, key="k") == service.post("/v1/prints", body, key="k")
+
+    requests = {"/v1/prints": {"ids": [second], "printer": "a"}, "/v1/printers/a/test": {}}
+    for path, body in requests.items():
+        printer.press("paper-out", 1)
+        stopped = service.post(path, body, 503, key=path)
+        printer.press("fix")
+        assert service.post(path, body, 503, key=path) == stopped
+    assert printer.labels() == [first]

@@ -82,3 +82,55 @@ def test_a_download_warns_of_earlier_copies_and_needs_a_reason(lotmark, service,
     browser.click("Download")
     browser.see("dialog", "This label may exist already", "downloaded by")
     assert downloads(fresh) == [None]
+
+
+def test_each_job_is_listed_and_settled_by_itself(lotmark, service, browser, new_printer):
+    serials = lotmark.modules(14, "--name", "LOT")
+    others = lotmark.modules(4, "--name", "OTHER")
+    printer, other_printer = new_printer(), new_printer("--fault", "paper-out", "--at", 3)
+    lotmark.run("printer", "add", "bench", printer.uri)
+    lotmark.run("print", "OTHER", "--printer", other_printer.uri, status=3)
+    browser.open(service, "supervisor", "lots/LOT")
+    for position, last in ((5, serials[9]), (1, serials[13])):
+        printer.press("paper-out", position)
+        browser.button("Print")
+        browser.count("[aria-busy]", 0)
+        browser.click("Print")
+        advice = browser.see(".label-actions .notice.bad", last, "None came out")
+        assert "lotmark" not in advice and "command" not in advice
+        browser.see(".uncertain-labels", last)
+        printer.press("fix")
+    browser.count(".uncertain-labels", 2)
+    browser.see("tr", "Lot LOT", "4 uncertain", "Job 3")
+    browser.count("[aria-busy]", 0)
+    browser.click("Print")
+    advice = browser.see(".label-actions .notice.bad", "is uncertain", "None came out")
+    assert "lotmark" not in advice
+    browser.count("[aria-busy]", 0)
+
+    for stranger in (others[1], serials[3]):
+        browser.click("Scan the last good label")
+        browser.fill(last=stranger + "\n")
+        assert "lotmark" not in browser.see("dialog .notice.bad", stranger, "not from job")
+        browser.click("Cancel")
+        browser.count("dialog", 0)
+    assert lotmark.look("OTHER")["uncertain_labels"][-3:] == others[1:]
+
+    browser.click("None came out")
+    browser.fill(reason="blank\n")
+    browser.see(".label-actions", "0 confirmed, 4 void")
+    browser.count(".uncertain-labels", 1)
+    browser.click("Scan the last good label")
+    browser.fill(last=serials[3] + "\n")
+    browser.see(".label-actions", "confirmed, 6 void")
+    browser.click("Print")
+    browser.see(".label-actions .notice.good", "Printed 10 labels")
+    assert printer.labels() == serials
+
+    browser.go(f"lookup/{serials[0]}")
+    browser.see("h1", serials[0])
+    browser.count("[aria-busy]", 0)
+    browser.find("summary").click()
+    browser.click("Print")
+    advice = browser.see(".label-actions .notice.bad", "already printed", "“Reprint”")
+    assert "--reprint" not in advice

@@ -68,6 +68,54 @@ def test_boxes_fill_and_print_and_the_buttons_undo_and_close(lotmark, station, n
     assert (mended.labels(), station.texts(".troubles")) == ([box["id"]], [])
 
 
+def test_undo_drops_a_label_that_failed(lotmark, station, new_printer):
+    printer = new_printer()
+    lotmark.run("printer", "add", "bench", printer.uri)
+    [serial] = lotmark.modules(1)
+    set_up(station, printer="bench")
+    for fault, words in ((["head-open"], "did not print"), (["paper-out", 1], "may or may not")):
+        printer.press(*fault)
+        station.enter(serial, "CMD.CLOSE")
+        station.see(".troubles", words)
+        printer.press("fix")
+        station.enter("CMD.UNDO")
+        station.count(".troubles", 0)
+    station.enter(serial, "CMD.CLOSE")
+    station.see(".load-note", "label printed")
+    station.see(".label-warnings", "Destroy any earlier label")
+    assert (printer.labels(), station.texts(".troubles")) == ([box_of(lotmark, serial)["id"]], [])
+
+
+def test_an_uncertain_label_is_settled_on_the_page_of_its_box(lotmark, station, new_printer):
+    printer = new_printer("--fault", "paper-out")
+    lotmark.run("printer", "add", "bench", printer.uri)
+    [serial] = lotmark.modules(1)
+    set_up(station, printer="bench")
+    station.enter(serial, "CMD.CLOSE")
+    station.see(".troubles", "may or may not have come out")
+    box = box_of(lotmark, serial)["id"]
+    station.click("Print again")
+    station.see(".uncertain-labels", box, "ask a supervisor")
+    station.click("Scan the last good label")
+    station.fill(last=box + "\n")
+    station.see(".label-actions", "1 confirmed")
+    station.go("station")
+    station.see(".load-name", box)
+    station.count(".troubles", 0)
+
+
+def test_the_warnings_of_a_print_are_shown(lotmark, station, new_printer):
+    printer = new_printer("--no-status")
+    lotmark.run("printer", "add", "bench", printer.uri, "--status", "off")
+    first, second = lotmark.modules(2)
+    set_up(station, printer="bench")
+    station.enter(first, "CMD.CLOSE")
+    station.see(".label-warnings", "203 was assumed")
+    with printer.connect():
+        station.enter(second, "CMD.CLOSE")
+        station.see(".troubles", "another program may be holding its port")
+
+
 def test_layouts_prefixes_and_endings_do_not_garble_a_scan(lotmark, station):
     # Y, Z, A, Q and W are the letters that move. With Y and Z swapped it is still a serial.
     serials = iter(lotmark.modules(13, internal_use="YZAQW"))

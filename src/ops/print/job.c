@@ -61,10 +61,30 @@ static lm_status add_key(lm_buffer *keys, const lm_print_job *job, size_t index,
     return status;
 }
 
+/* It goes by what the labels are drawn from, which claim_prints() requires to be true still. */
+static lm_status require_closed(const lm_label_run *run, lm_error *error)
+{
+    for (size_t i = 0; i < run->count; i++) {
+        json_t *facts = json_loads(lm_label_run_contents(run, i), 0, NULL);
+        bool is_open = json_is_true(json_object_get(facts, "open"));
+        json_decref(facts);
+        if (is_open) {
+            return lm_fail_hint(error, LM_REFUSED, "its label is printed when it is closed",
+                                "%s %s is open", lm_label_run_kind(run, i),
+                                lm_label_run_id(run, i));
+        }
+    }
+    return LM_OK;
+}
+
 lm_status lm_print_job_plan(lm_print_job *job, lm_error *error)
 {
     const json_t *ids = lm_call_json(job->call, "ids");
+    bool is_automatic = lm_call_flag(job->call, "automatic");
     lm_status status = lm_label_run_find(&job->run, ids, error);
+    if (status == LM_OK && is_automatic) {
+        status = require_closed(&job->run, error);
+    }
     if (status != LM_OK) {
         return status;
     }
@@ -77,8 +97,9 @@ lm_status lm_print_job_plan(lm_print_job *job, lm_error *error)
     lm_rows *rows = NULL;
     if (status == LM_OK) {
         const char *reason = lm_call_text(job->call, "reprint");
-        status = record(job, &rows, "SELECT * FROM plan_print_job($1, $2, $3)",
-                        LM_PARAMETERS(job->ids.data, keys.data, reason), error);
+        status = record(job, &rows, "SELECT * FROM plan_print_job($1, $2, $3, $4)",
+                        LM_PARAMETERS(job->ids.data, keys.data, reason, is_automatic ? "t" : "f"),
+                        error);
     }
     for (size_t i = 0; i < job->run.count && status == LM_OK; i++) {
         job->verdicts[i] = verdict_named(lm_rows_text(rows, i, 0), LM_DUE);
@@ -95,6 +116,15 @@ lm_status lm_print_job_plan(lm_print_job *job, lm_error *error)
 static bool is_candidate(const lm_print_job *job, size_t index)
 {
     return job->verdicts[index] == LM_DUE || job->verdicts[index] == LM_ELSEWHERE;
+}
+
+bool lm_print_job_is_needless(const lm_print_job *job)
+{
+    size_t printed = 0;
+    while (printed < job->run.count && job->verdicts[printed] == LM_PRINTED) {
+        printed++;
+    }
+    return printed == job->run.count && lm_call_flag(job->call, "automatic");
 }
 
 static lm_status load_templates(lm_print_job *job, lm_error *error)

@@ -30,6 +30,9 @@ typedef struct lm_print_job {
 /* Finds the labels and their verdicts, or refuses. It does not touch the printer. */
 lm_status lm_print_job_plan(lm_print_job *job, lm_error *error);
 
+/* Whether it is automatic, and other jobs have printed all of its labels. */
+bool lm_print_job_is_needless(const lm_print_job *job);
+
 /* Records and sends the due labels, on a turn that has begun, and records how that ended. */
 lm_status lm_print_job_run(lm_print_job *job, lm_error *error);
 

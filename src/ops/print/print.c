@@ -2,7 +2,12 @@
 #include "ops/print/job.h"
 #include "ops/table.h"
 
-static lm_status print_labels(lm_call *call, lm_error *error)
+enum {
+    AUTOMATIC_ATTEMPTS = 3
+};
+
+/* `is_outdated` says that the job was refused after it had been planned, and sent nothing. */
+static lm_status run_job(bool *is_outdated, lm_call *call, lm_error *error)
 {
     lm_print_job job = {
         .call = call, .run.call = call, .turn.call = call, .turn.setup = &job.setup};
@@ -19,14 +24,29 @@ static lm_status print_labels(lm_call *call, lm_error *error)
     if (status == LM_OK) {
         status = lm_print_job_plan(&job, error);
     }
-    if (status == LM_OK) {
+    bool is_needless = status == LM_OK && lm_print_job_is_needless(&job);
+    if (status == LM_OK && !is_needless) {
         /* What the printer still holds may be the very labels that were thought to be lost. */
         status = lm_turn_begin(&job.turn, !is_reprint, error);
     }
     if (status == LM_OK) {
-        status = lm_print_job_report(&job, lm_print_job_run(&job, error), error);
+        status = is_needless ? LM_OK : lm_print_job_run(&job, error);
+        status = lm_print_job_report(&job, status, error);
     }
+    *is_outdated = status == LM_REFUSED && job.number.size > 0 && job.turn.feed.sent == 0;
     lm_print_job_free(&job);
+    return status;
+}
+
+/* A box may change while its label waits for the printer. A station wants the new label. */
+static lm_status print_labels(lm_call *call, lm_error *error)
+{
+    int attempts = lm_call_flag(call, "automatic") ? AUTOMATIC_ATTEMPTS : 1;
+    bool is_outdated;
+    lm_status status;
+    do {
+        status = run_job(&is_outdated, call, error);
+    } while (is_outdated && --attempts > 0);
     return status;
 }
 
@@ -45,6 +65,8 @@ const lm_operation lm_op_print = {
             {"printer", LM_TEXT, LM_REQUIRED, "NAME|URI", "a name, socket://HOST:9100 or file:PATH",
              0},
             {"reprint", LM_TEXT, 0, "REASON", "print them all again, and record why", 0},
+            {"automatic", LM_FLAG, 0, NULL, "as a station: refuse an open box, skip a printed one",
+             0},
             {"template", LM_PATH, LM_TEMPLATE, "T", "a built-in template's name, or a file", 0},
             LM_PRINTER_PARAMETERS,
             {0},

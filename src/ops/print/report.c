@@ -41,8 +41,9 @@ static json_t *describe(const lm_print_job *job, const tally *labels)
     size_t count = json_array_size(labels->confirmed) + json_array_size(labels->sent);
     size_t others = labels->counts[LM_PRINTED] + labels->counts[LM_ELSEWHERE];
     size_t scrapped = job->run.scrapped + labels->counts[LM_SCRAPPED];
+    long long number = strtoll(lm_buffer_text(&job->number), NULL, 10);
     return json_pack("{sI ss si sI sO sO sO sO sI sI sI sI}",         //
-                     "job", strtoll(job->number.data, NULL, 10),      //
+                     "job", number,                                   //
                      "printer", job->setup.name,                      //
                      "dpi", job->turn.dpi,                            //
                      "count", (json_int_t)count,                      //
@@ -66,7 +67,7 @@ static void add_part(lm_buffer *words, const char *what, const json_t *ids)
 }
 
 /* A caller that shows only the error must still learn where the job stands. */
-static void explain_stop(const tally *labels, lm_error *error)
+static void explain_stop(const lm_print_job *job, const tally *labels, lm_error *error)
 {
     lm_buffer words = {0};
     add_part(&words, "confirmed", labels->confirmed);
@@ -79,9 +80,11 @@ static void explain_stop(const tally *labels, lm_error *error)
     lm_error_set(error, cause.code, "%s%s", cause.message, lm_buffer_text(&words));
     lm_buffer_free(&words);
     if (json_array_size(labels->uncertain) > 0) {
-        lm_error_hint(error, "see to the printer, and scan the last good label into `lotmark print "
-                             "settle ID` (if none came out, use `lotmark print void`); then "
-                             "repeat this command, which prints only the rest");
+        lm_error_hint(error,
+                      "fix the printer, and scan the last good label into `lotmark print settle "
+                      "ID` (if none came out, use `lotmark print void ID --job %s`); then repeat "
+                      "this command, which prints only the rest",
+                      job->number.data);
     } else {
         lm_error_hint(error, "`lotmark print status` shows what was recorded; repeat this command "
                              "to print the rest");
@@ -92,13 +95,13 @@ lm_status lm_print_job_report(const lm_print_job *job, lm_status status, lm_erro
 {
     tally labels;
     bool complete = count_labels(&labels, job);
-    if (labels.counts[LM_CLAIMED] > 0) {
+    if (labels.counts[LM_CLAIMED] > 0 || (status == LM_OK && lm_print_job_is_needless(job))) {
         json_t *result = complete ? lm_turn_add_warnings(describe(job, &labels), &job->turn) : NULL;
         if (status == LM_OK) {
             status = lm_call_emit_json(job->call, result, error);
         } else {
             lm_call_emit_json(job->call, result, NULL);
-            explain_stop(&labels, error);
+            explain_stop(job, &labels, error);
         }
     } else if (status == LM_OK) {
         status = lm_fail_hint(error, LM_REFUSED, "`lotmark print status ID` shows who has them",

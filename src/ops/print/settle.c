@@ -102,6 +102,12 @@ static lm_status settle(lm_call *call, const char *sql, lm_parameters parameters
     return lm_call_emit_json(call, result, error);
 }
 
+/* The call's job as an SQL parameter, which is NULL if it names none. */
+static const char *job_number(char out[LM_NUMBER_SIZE], const lm_call *call)
+{
+    return lm_call_json(call, "job") ? lm_number_text(out, lm_call_number(call, "job")) : NULL;
+}
+
 static lm_status settle_after(lm_call *call, lm_error *error)
 {
     const json_t *ids = lm_call_json(call, "ids");
@@ -111,8 +117,11 @@ static lm_status settle_after(lm_call *call, lm_error *error)
     }
     char key[LM_ID_SIZE];
     lm_status status = lm_id_key(key, json_string_value(json_array_get(ids, 0)), error);
-    return status == LM_OK ? settle(call, "SELECT settle_after($1)", LM_PARAMETERS(key), error)
-                           : status;
+    char digits[LM_NUMBER_SIZE];
+    const char *job = job_number(digits, call);
+    return status == LM_OK
+               ? settle(call, "SELECT settle_after($1, $2)", LM_PARAMETERS(key, job), error)
+               : status;
 }
 
 static lm_status settle_ids(lm_call *call, const char *sql, lm_error *error)
@@ -120,7 +129,10 @@ static lm_status settle_ids(lm_call *call, const char *sql, lm_error *error)
     lm_buffer keys = {0};
     lm_status status = lm_id_keys(&keys, lm_call_json(call, "ids"), error);
     if (status == LM_OK) {
-        status = settle(call, sql, LM_PARAMETERS(keys.data, lm_call_text(call, "reason")), error);
+        char digits[LM_NUMBER_SIZE];
+        const char *job = job_number(digits, call);
+        const char *reason = lm_call_text(call, "reason");
+        status = settle(call, sql, LM_PARAMETERS(keys.data, job, reason), error);
     }
     lm_buffer_free(&keys);
     return status;
@@ -128,15 +140,16 @@ static lm_status settle_ids(lm_call *call, const char *sql, lm_error *error)
 
 static lm_status confirm(lm_call *call, lm_error *error)
 {
-    return settle_ids(call, "SELECT settle_prints(reviewed_labels($1), '{}', $2)", error);
+    return settle_ids(call, "SELECT settle_prints(labels_to_settle($1, $2), '{}', $3)", error);
 }
 
 static lm_status make_void(lm_call *call, lm_error *error)
 {
-    return settle_ids(call, "SELECT settle_prints('{}', reviewed_labels($1), $2)", error);
+    return settle_ids(call, "SELECT settle_prints('{}', labels_to_settle($1, $2), $3)", error);
 }
 
 #define LABELS_HELP "modules, lots, boxes or pallets"
+#define JOB_HELP "only the labels of this print job"
 #define EMPTIED_PARAMETER                                                                          \
     {                                                                                              \
         "emptied", LM_FLAG, 0, NULL, "the printer was switched off since, so do not ask it", 0     \
@@ -163,6 +176,7 @@ const lm_operation lm_op_print_settle = {
         (const lm_parameter[]){
             {"ids", LM_IDS, LM_POSITIONAL | LM_REQUIRED, "ID", "the one label, scanned or typed",
              0},
+            {"job", LM_NUMBER, 0, "N", "refuse a label that is not of this print job", 0},
             EMPTIED_PARAMETER,
             {0},
         },
@@ -179,6 +193,7 @@ const lm_operation lm_op_print_confirm = {
         (const lm_parameter[]){
             {"ids", LM_IDS, LM_POSITIONAL | LM_REQUIRED, "ID", LABELS_HELP, 0},
             {"reason", LM_TEXT, 0, "R", "a note for the history", 0},
+            {"job", LM_NUMBER, 0, "N", JOB_HELP, 0},
             {0},
         },
     .role = LM_OPERATOR,
@@ -189,12 +204,14 @@ const lm_operation lm_op_print_confirm = {
 const lm_operation lm_op_print_void = {
     .name = "print void",
     .summary = "Record that uncertain labels do not exist, so that they print again",
-    .details = "Labels among the IDs that are not uncertain stay as they are.",
+    .details = "Labels among the IDs that are not uncertain stay as they are. A lot that has\n"
+               "uncertain labels of several jobs needs --job.",
     .example = "print void LT26122000001 --reason 'none came out'",
     .parameters =
         (const lm_parameter[]){
             {"ids", LM_IDS, LM_POSITIONAL | LM_REQUIRED, "ID", LABELS_HELP, 0},
             {"reason", LM_TEXT, LM_REQUIRED, "R", "how you know", 0},
+            {"job", LM_NUMBER, 0, "N", JOB_HELP, 0},
             EMPTIED_PARAMETER,
             {0},
         },

@@ -130,6 +130,7 @@ json_t *lm_turn_add_warnings(json_t *result, const lm_turn *turn)
 void lm_turn_end(lm_turn *turn)
 {
     lm_link_close(&turn->feed.link);
+    turn->call->session->has_printed |= turn->feed.sent > 0;
     lm_db *db = turn->call->session->db;
     if (turn->is_taken && db) {
         lm_db_rollback(db);

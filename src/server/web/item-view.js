@@ -7,7 +7,7 @@ import {
   badge, card, facts, holdLink, itemLink, labelPicture, notice, saveFile, showResult,
 } from "./parts.js";
 import { serialFigure } from "./serial-figure.js";
-import { settledNotice, uncertainLabels, uncertainNotice } from "./uncertain-labels.js";
+import { settledNotice, uncertainNotices } from "./uncertain-labels.js";
 import { capitalised, counted, dayAndTime, number, sentence } from "./words.js";
 
 /** @import {HistoryEvent, Item, Session} from "./types.js" */
@@ -142,10 +142,10 @@ export function labelCard(item, session, open = false, afterChange = undefined) 
   const mayPrint = may(session, "operator") && item.state !== "scrapped";
 
   /** @param {Item} now */
-  const describe = (now) => [
+  const describe = async (now) => [
     element("p", "faint small", "The barcodes of this copy hold no ID.",
       now.printed && ` Printed label: ${now.printed}.`),
-    uncertainNotice(uncertainLabels(now), session, (settled) => {
+    ...await uncertainNotices(now, session, (settled) => {
       refresh();
       fill(actions, labelActions(item, session, refresh, settledNotice(settled)));
       actions.closest("details")?.setAttribute("open", "");
@@ -155,7 +155,7 @@ export function labelCard(item, session, open = false, afterChange = undefined) 
     afterChange?.();
     return showResult(state, async () => describe(await ask(path`v1/items/${item.id}`)));
   }
-  fill(state, describe(item));
+  showResult(state, () => describe(item));
   fill(actions, mayPrint && labelActions(item, session, refresh));
   return card(item.kind === "lot" ? "Nameplates" : "Label", place, state,
     mayPrint && element("details", { open }, element("summary", {}, "Print or download"), actions));

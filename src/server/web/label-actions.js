@@ -1,12 +1,16 @@
 // Printing and downloading the labels of a lot, module, box or pallet.
 import { may } from "./account.js";
-import { ask, askForAll, askForFile, Intent, query } from "./api.js";
+import { ask, askForAll, askForFile, asProblem, Intent } from "./api.js";
 import { button, element, icon } from "./dom.js";
 import { choice, dialog, field, notice, saveFile, showResult } from "./parts.js";
 import { remember, remembered } from "./saved.js";
+import { printGroups } from "./uncertain-labels.js";
 import { counted, dayAndTime, sentence } from "./words.js";
 
-/** @import {Item, Session} from "./types.js" */
+/**
+ * @import {Problem} from "./api.js"
+ * @import {Item, Session} from "./types.js"
+ */
 
 /** @type {Record<string, {words: string, format: string, sheet?: string, dpi?: number}>} */
 const DOWNLOADS = {
@@ -22,13 +26,11 @@ const DOWNLOADS = {
  * @property {number} count
  * @property {string} printer
  * @property {string[]} sent
+ * @property {string[]} uncertain
  * @property {string[]} uncertain_before
  * @property {number} already_printed
  * @property {number} labelled_before
  * @property {string[]} [warnings]
- *
- * @typedef {{event: string, by: string, station: string, at: string}} Copy
- * @typedef {{count: number, copies: number, last_copy: Copy | null}} PrintGroup
  */
 
 /** @type {Record<string, string>} */
@@ -75,6 +77,33 @@ function printReport(job, isReprint) {
 }
 
 /**
+ * The service advises commands. Where the page has buttons for the same, this names them.
+ * @param {Problem} problem Why a print failed.
+ * @param {Item} item
+ * @param {Session} session
+ * @returns {Promise<string | undefined>}
+ */
+async function adviceOnButtons({ body }, item, session) {
+  const settle = "use “Scan the last good label” or “None came out” on this page, then press Print";
+  /** @type {PrintJob | undefined} */
+  const stopped = body.results?.[0];
+  if (stopped) {
+    return stopped.uncertain.length > 0 ? `fix the printer, ${settle}` : "press Print for the rest";
+  }
+  const holdsScrap = item.kind !== "lot" && Boolean(item.states?.scrapped);
+  const groups = body.code === "refused" && !holdsScrap ? await printGroups(item) : [];
+  const states = groups.map(({ state }) => state);
+  if (states.length === 0 || states.includes("unprinted")) {
+    return undefined;
+  }
+  if (states.includes("sending")) {
+    return "another job is printing these labels, so wait for it to end";
+  }
+  const reprint = may(session, "supervisor") ? "press “Reprint”" : "ask a supervisor to reprint it";
+  return states.includes("uncertain") ? settle : `to print it again, destroy the old one and ${reprint}`;
+}
+
+/**
  * @param {Item} item
  * @param {Session} session
  * @param {string[]} printers
@@ -90,8 +119,18 @@ function printRow(item, session, printers, outcome, afterJob) {
   async function print(intent, reprint) {
     remember("printer", printer.value);
     const body = { ids: [item.id], printer: printer.value, reprint };
-    const { items: [job] } = await intent.carryOut(ask, "v1/prints", body).finally(afterJob);
-    return printReport(job, Boolean(reprint));
+    try {
+      const { items: [job] } = await intent.carryOut(ask, "v1/prints", body).finally(afterJob);
+      return printReport(job, Boolean(reprint));
+    } catch (error) {
+      const problem = asProblem(error);
+      // A reprint is not refused for what was printed before, so that refusal has another cause.
+      if (!problem.isUnsettled && (!reprint || problem.body.results)) {
+        const advice = await adviceOnButtons(problem, item, session).catch(() => undefined);
+        problem.body.hint = advice ?? problem.body.hint;
+      }
+      throw problem;
+    }
   }
   function askToReprint() {
     const intent = new Intent();
@@ -111,8 +150,7 @@ function printRow(item, session, printers, outcome, afterJob) {
  * @param {Item} item
  */
 async function earlierCopies(item) {
-  /** @type {{items: PrintGroup[]}} */
-  const { items: groups } = await ask(`v1/prints${query({ ids: item.id })}`);
+  const groups = await printGroups(item);
   /** @param {"count" | "copies"} key */
   const total = (key) => groups.reduce((sum, group) => sum + group[key], 0);
   const [last] = groups.flatMap((group) => group.last_copy ?? [])

@@ -21,6 +21,7 @@
  * @property {string} text
  * @property {string} message
  * @property {string} [printer] For a label that did not print, whose box is in `text`.
+ * @property {boolean} [isUncertain] That label may have come out, and has to be settled.
  *
  * @typedef {{scans: Scan, prints: Print, troubles: Trouble}} Lists
  */
@@ -50,7 +51,7 @@ function database() {
   return opening;
 }
 
-class Transaction {
+export class Transaction {
   #inner;
 
   /** @param {IDBTransaction} inner */

@@ -2,11 +2,11 @@
 //
 // Only the oldest scan is ever sent, and it leaves the queue only when it is settled. So tabs need
 // no lock: if two send it, the service sees one key twice, and one of them takes it off the queue.
-import { ask, asProblem, Problem, randomKey, signedIn } from "./api.js";
+import { ask, asProblem, path, Problem, randomKey, signedIn } from "./api.js";
 import { transact } from "./queue.js";
 
 /**
- * @import {Scan, Trouble} from "./queue.js"
+ * @import {Scan, Transaction, Trouble} from "./queue.js"
  * @import {ScanAnswer} from "./types.js"
  */
 
@@ -14,7 +14,7 @@ import { transact } from "./queue.js";
  * @typedef {{type: "settled", scan: Scan, answer: ScanAnswer}
  *   | {type: "rejected", scan: Scan, message: string}
  *   | {type: "stalled", message: string}
- *   | {type: "printed", box: string}
+ *   | {type: "printed", box: string, warnings: string[]}
  *   | {type: "troubled"}
  *   | {type: "changed"}} News
  */
@@ -68,6 +68,18 @@ const nextScan = () => transact(async (lists) => {
 });
 
 /**
+ * Drops a box's waiting label, and the notice of one that failed.
+ * @param {Transaction} lists
+ * @param {string} box
+ */
+async function cancelLabel(lists, box) {
+  const [prints, troubles] = await Promise.all([lists.all("prints"), lists.all("troubles")]);
+  prints.filter((print) => print.box === box).forEach((print) => lists.remove("prints", print));
+  troubles.filter(({ text, printer }) => printer && text === box)
+    .forEach((trouble) => lists.remove("troubles", trouble));
+}
+
+/**
  * @param {Scan} sent
  * @param {ScanAnswer | Problem} answer
  * @returns {Promise<News | undefined>}
@@ -93,6 +105,9 @@ const settle = (sent, answer) => transact(async (lists) => {
   if (isRefused && !scan.amber && following) {
     // The next verdict is about to cover this one.
     lists.put("troubles", { at, text, message: answer.detail ?? "" });
+  }
+  if (answer.box && (answer.closed || answer.box.state === "open")) {
+    await cancelLabel(lists, answer.box.id);
   }
   if (answer.closed && answer.box && scan.printer) {
     const { key, token, printer } = scan;
@@ -123,31 +138,70 @@ async function sendScan() {
   return true;
 }
 
+/**
+ * @param {string} box
+ * @returns {Promise<string | undefined>} What became of its label, if the service can say.
+ */
+const labelState = async (box) =>
+  (await ask(path`v1/items/${box}`, { patience: SCAN_PATIENCE }).catch(asProblem)).printed;
+
+/**
+ * @param {string} box
+ * @param {string} printer
+ * @param {Problem} problem
+ */
+async function labelFailure(box, printer, { message }) {
+  const isUncertain = await labelState(box) === "uncertain";
+  const outcome = isUncertain ? "may or may not have come out" : "did not print";
+  return { message: `its label ${outcome}: ${message}`, printer, isUncertain };
+}
+
 /** @returns {Promise<boolean>} Whether to go on at once. */
 async function sendPrint() {
-  const [print] = await transact((lists) => lists.all("prints", 1));
-  if (!print) {
-    return false;
+  const [[print], [scan]] = await transact((lists) =>
+    Promise.all([lists.all("prints", 1), lists.all("scans", 1)]));
+  if (!print || scan) {
+    return false; // scans go first, since one of them may reopen the box
   }
   const { key, token, box, printer } = print;
-  const body = { ids: [box], printer };
+  const body = { ids: [box], printer, automatic: true };
   const answer = await post("v1/prints", { body, key, token, patience: PRINT_PATIENCE });
   const failed = answer instanceof Problem;
   if (failed && (answer.isUnsettled || answer.isAboutToken)) {
     return false;
   }
   const [job] = failed ? [] : answer.items;
-  const trouble = failed ? { message: `its label did not print: ${answer.message}`, printer }
-    : job?.may_be_unread && { message: `check its label: ${job.warnings.join("; ")}` };
-  await transact(async (lists) => {
-    const [oldest] = await lists.all("prints", 1);
-    if (oldest?.key === key && trouble) {
+  const trouble = failed ? await labelFailure(box, printer, answer)
+    : job.may_be_unread ? { message: `check its label: ${job.warnings.join("; ")}` } : undefined;
+  const isWanted = await transact(async (lists) => {
+    const [[oldest], listed] = await Promise.all([lists.all("prints", 1), lists.all("troubles")]);
+    // If it has left the list, it was cancelled on its way, or another tab was first.
+    const isFirst = oldest?.key === key;
+    const isListed = listed.some(({ text, message }) => text === box && message === trouble?.message);
+    if (trouble && (failed ? isFirst : !isListed)) {
       lists.put("troubles", { at: new Date().toISOString(), text: box, ...trouble });
     }
     lists.remove("prints", print);
+    return isFirst;
   });
-  announce(trouble ? { type: "troubled" } : { type: "printed", box });
+  if (trouble && (isWanted || !failed)) {
+    announce({ type: "troubled" });
+  } else if (isWanted) {
+    const earlier = job.labelled_before > 0 ? ["destroy any earlier label of this box"] : [];
+    announce({ type: "printed", box, warnings: [...earlier, ...job.warnings ?? []] });
+  }
   return true;
+}
+
+/** Brings the notices of failed labels up to date with what was settled or printed elsewhere. */
+export async function reviewFailedLabels() {
+  const troubles = await transact((lists) => lists.all("troubles"));
+  for (const trouble of troubles.filter(({ printer }) => printer)) {
+    const state = await labelState(trouble.text);
+    if (state === "confirmed" || state === "sent") {
+      await dismiss(trouble);
+    }
+  }
 }
 
 /**

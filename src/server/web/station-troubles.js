@@ -50,8 +50,11 @@ export function refusalLine({ id, at, text, message, box }, session, refresh) {
  */
 export const troubleLine = (trouble, session) =>
   line(dayAndTime(atFactory(new Date(trouble.at), session.timezone)), trouble.text,
-    sentence(trouble.message), [
-      trouble.printer && button("Print again", () => dismiss(trouble, session.token)),
+    [sentence(trouble.message),
+      trouble.isUncertain && " Print again opens the box's page, where you record which."], [
+      trouble.printer && (trouble.isUncertain
+        ? button("Print again…", () => location.assign(path`#/lookup/${trouble.text}`))
+        : button("Print again", () => dismiss(trouble, session.token))),
       button("Dealt with", () => dismiss(trouble)),
     ]);
 

@@ -1,8 +1,8 @@
 // The panels of the Station page.
 import { button, element, icon } from "./dom.js";
-import { facts, itemLink, withCommands } from "./parts.js";
+import { facts, itemLink, notice, withCommands } from "./parts.js";
 import { CLOSE, UNDO } from "./serial-check.js";
-import { capitalised, counted, number } from "./words.js";
+import { capitalised, counted, number, sentence } from "./words.js";
 
 /**
  * @import {BoxForecast, Slot} from "./box-forecast.js"
@@ -138,6 +138,10 @@ export function boxPanel(box, printedBox) {
     element("p", "load-note", notes.filter(Boolean).join(" · ")),
   ];
 }
+
+/** @param {{box: string, warnings: string[]}} printed The last label that came out. */
+export const labelWarnings = ({ box, warnings }) => warnings.length > 0 &&
+  notice("waiting", element("strong", {}, `Label of ${box}: `), warnings.map(sentence).join(" "));
 
 /**
  * @param {IconName} picture

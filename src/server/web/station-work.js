@@ -6,7 +6,7 @@ import { lastCatalog, loadCatalog } from "./catalog.js";
 import { every } from "./dom.js";
 import { transact } from "./queue.js";
 import { remember, remembered } from "./saved.js";
-import { enqueue, listen, turnAmber } from "./sender.js";
+import { enqueue, listen, reviewFailedLabels, turnAmber } from "./sender.js";
 import { readScan, UNDO } from "./serial-check.js";
 import { play } from "./sound.js";
 import { loadSettings } from "./station-settings.js";
@@ -41,7 +41,8 @@ export class Station {
   recent = [];
   /** @type {Item | null} */
   found = null;
-  printedBox = "";
+  /** The last box whose label came out, and what is to be checked about that label. */
+  printed = { box: "", warnings: /** @type {string[]} */ ([]) };
   /** Counts the service's answers, so that a slow heartbeat does not overwrite a newer one. */
   #answers = 0;
   /** Scans are taken one after another, each seeing the queue as the last one left it. */
@@ -118,6 +119,7 @@ export class Station {
       if (turn === this.#answers && this.waiting.length === 0) {
         await this.#learn(state);
       }
+      await reviewFailedLabels();
     } catch (error) {
       const { message } = asProblem(error);
       this.away = turn === this.#answers ? message : this.away;
@@ -298,6 +300,9 @@ export class Station {
   async #settled(scan, answer) {
     this.waiting = this.waiting.filter(({ order }) => order !== scan.order);
     const learning = this.#learn(answer);
+    if (answer.box?.id === this.printed.box && answer.box.state === "open") {
+      this.printed = { box: "", warnings: [] };
+    }
     const { id, scheme = "" } = readScan(scan.body.text, lastCatalog());
     const tookPlace = answer.verdict === "ok" || (answer.verdict === "refused" && scan.amber);
     remember("station.unpaired", tookPlace && answer.mode === "pack" ? scheme : "");
@@ -327,7 +332,7 @@ export class Station {
       await this.#stall(news.message);
       return;
     } else if (news.type === "printed") {
-      this.printedBox = news.box;
+      this.printed = news;
     } else if (news.type === "troubled") {
       this.#sound("refused");
     }

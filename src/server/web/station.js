@@ -7,7 +7,9 @@ import { scanFieldAttributes, Scanner } from "./scanner.js";
 import { CLOSE, UNDO } from "./serial-check.js";
 import { askForDestination, askForSettings } from "./station-settings.js";
 import { refusalLine, troubleLine, troublesPanel } from "./station-troubles.js";
-import { boxPanel, itemPanel, recentLine, shipmentPanel, verdictPanel } from "./station-view.js";
+import {
+  boxPanel, itemPanel, labelWarnings, recentLine, shipmentPanel, verdictPanel,
+} from "./station-view.js";
 import { Station } from "./station-work.js";
 import { capitalised, counted, sentence } from "./words.js";
 
@@ -96,7 +98,7 @@ function load(station) {
     return shipmentPanel(station.state?.shipment, station.settings, () =>
       askForDestination(station.settings, (changes) => station.configure(changes)));
   }
-  return station.mode === "pack" ? boxPanel(station.box, station.printedBox) : itemPanel(station.found);
+  return station.mode === "pack" ? boxPanel(station.box, station.printed.box) : itemPanel(station.found);
 }
 
 /** @param {Station} station */
@@ -136,8 +138,10 @@ export function stationPage(context) {
     verdict: region(element("div", { class: "verdict-place", role: "alert" }),
       () => [station.verdict, station.recent[0]?.key], () => verdictPanel(station.verdict)),
     load: region(element("section", "load"),
-      () => [station.settings, station.box, station.state?.shipment, station.found, station.printedBox],
+      () => [station.settings, station.box, station.state?.shipment, station.found, station.printed.box],
       () => load(station)),
+    label: region(element("div", "label-warnings"), () => station.printed,
+      () => labelWarnings(station.printed)),
     commands: region(element("div", "buttons"), () => station.mode, () => commands(station)),
     troubles: region(element("div", "troubles-place"), () => [station.refusals, station.troubles],
       () => troublesPanel([
@@ -157,5 +161,6 @@ export function stationPage(context) {
     regions.toolbar.place,
     element("div", "stage", regions.verdict.place, regions.load.place),
     element("div", "entry", input, regions.commands.place),
+    regions.label.place,
     element("div", "below", regions.troubles.place, regions.recent.place));
 }
