@@ -82,8 +82,9 @@ BEGIN
 END $$;
 
 -- The labels that a person means by these IDs: with a `job`, only those of that job. What is true of
--- one job's labels says nothing of another's, so a lot never stands for those of several.
-CREATE FUNCTION labels_to_settle(ids text[], job bigint) RETURNS text[]
+-- one job's labels says nothing of another's. A label that is wrongly void is printed twice, so for
+-- that a lot never stands for the labels of several jobs.
+CREATE FUNCTION labels_to_settle(ids text[], job bigint, to_void boolean) RETURNS text[]
 LANGUAGE plpgsql AS $$
 DECLARE
     keys text[] := reviewed_labels(ids);
@@ -105,7 +106,7 @@ BEGIN
     FROM (SELECT lot_id, job_id, count(*) AS labels FROM uncertain_labels()
           WHERE lot_id = ANY (lots) GROUP BY 1, 2) of_job
     GROUP BY lot_id HAVING count(*) > 1 ORDER BY lot_id LIMIT 1;
-    IF FOUND THEN
+    IF FOUND AND to_void THEN
         PERFORM fail('refused', format('lot %s has uncertain labels of %s print jobs: %s',
                                        mixed.name, mixed.total, mixed.jobs),
                      'settle one job at a time, with --job N; `lotmark print status` lists the '

@@ -239,6 +239,18 @@ def test_two_jobs_on_one_printer_take_turns_under_any_name(lotmark, new_printer)
     assert printer.labels() == first + second
 
 
+def test_a_whole_lot_can_be_confirmed_across_its_jobs(lotmark, new_printer):
+    lotmark.lot(14, "--name", "LOT")
+    printer = new_printer()
+    for position in (5, 1):
+        printer.press("paper-out", position)
+        lotmark.run("print", "LOT", "--printer", printer.uri, status=3)
+        printer.press("fix")
+    assert len(lotmark.one("today")["uncertain_labels"]) == 2
+    lotmark.run("print", "confirm", "LOT")
+    assert uncertain(lotmark, "LOT") == []
+
+
 def test_each_job_of_a_lot_is_settled_by_itself(lotmark, new_printer):
     serials = lotmark.modules(14, "--name", "LOT")
     printer = new_printer()
@@ -253,9 +265,9 @@ def test_each_job_of_a_lot_is_settled_by_itself(lotmark, new_printer):
     listed = lotmark.one("today")["uncertain_labels"]
     assert [(entry["job"], entry["count"]) for entry in listed] == jobs
 
+    error = lotmark.error("print", "void", "LOT", "--reason", "none came out")
+    assert f"{count} of job {first}, 4 of job {second}" in error["message"]
     for verb in ("void", "confirm"):
-        error = lotmark.error("print", verb, "LOT", "--reason", "none came out")
-        assert f"{count} of job {first}, 4 of job {second}" in error["message"]
         error = lotmark.error("print", verb, "LOT", "--reason", "none", "--job", 99)
         assert "job 99 has no uncertain labels" in error["message"]
     error = lotmark.error("print", "settle", serials[3], "--job", second)

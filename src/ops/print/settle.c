@@ -140,12 +140,14 @@ static lm_status settle_ids(lm_call *call, const char *sql, lm_error *error)
 
 static lm_status confirm(lm_call *call, lm_error *error)
 {
-    return settle_ids(call, "SELECT settle_prints(labels_to_settle($1, $2), '{}', $3)", error);
+    return settle_ids(call, "SELECT settle_prints(labels_to_settle($1, $2, false), '{}', $3)",
+                      error);
 }
 
 static lm_status make_void(lm_call *call, lm_error *error)
 {
-    return settle_ids(call, "SELECT settle_prints('{}', labels_to_settle($1, $2), $3)", error);
+    return settle_ids(call, "SELECT settle_prints('{}', labels_to_settle($1, $2, true), $3)",
+                      error);
 }
 
 #define LABELS_HELP "modules, lots, boxes or pallets"
