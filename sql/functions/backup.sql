@@ -24,17 +24,36 @@ BEGIN
     RETURN backup_file_time('owner') IS NOT NULL;
 END $$;
 
+-- The checkpointer is what ends a segment after archive_timeout. But it starts during recovery, when
+-- it ignores that setting, and then sleeps for checkpoint_timeout. A reload wakes it. Every new
+-- connection calls this, since PostgreSQL also restarts by itself after one of its processes dies.
+CREATE FUNCTION resume_archiving() RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF NOT backup_is_continuous() THEN
+        RETURN;
+    END IF;
+    IF EXISTS (SELECT FROM pg_stat_activity
+               WHERE backend_type = 'checkpointer' AND backend_start > pg_conf_load_time()) THEN
+        PERFORM pg_reload_conf(), pg_switch_wal(); -- the work before a crash need not wait
+    END IF;
+END $$;
+
 -- It is kept in the database, so that a restored one does not prune what the old one kept.
 CREATE FUNCTION backups_to_keep() RETURNS bigint
 LANGUAGE sql STABLE AS $$
     SELECT coalesce((SELECT value::bigint FROM setting WHERE key = 'backups_to_keep'), 7)
 $$;
 
--- `folder` is NULL when the backup is switched off, and `keep` when that stays as it was.
-CREATE FUNCTION record_backup_change(folder text, keep bigint) RETURNS void
+CREATE FUNCTION set_backups_to_keep(keep bigint) RETURNS void
 LANGUAGE sql AS $$
-    INSERT INTO setting SELECT 'backups_to_keep', keep WHERE keep IS NOT NULL
+    INSERT INTO setting VALUES ('backups_to_keep', keep)
     ON CONFLICT (key) DO UPDATE SET value = excluded.value;
+$$;
+
+-- `folder` is NULL when the backup is switched off.
+CREATE FUNCTION record_backup_change(folder text) RETURNS void
+LANGUAGE sql AS $$
     SELECT record_event('config', 0, detail => jsonb_build_object('backup', coalesce(folder, 'off')));
 $$;
 
@@ -47,6 +66,19 @@ BEGIN
                 THEN 'another database has taken the folder over' END;
 EXCEPTION WHEN OTHERS THEN
     RETURN 'the folder is missing, empty or closed to the database; is its disk mounted?';
+END $$;
+
+-- Whether work of more than a minute ago is not in the folder. The two seconds allow for the time
+-- of a file, which is rounded down.
+CREATE FUNCTION backup_is_behind() RETURNS boolean
+LANGUAGE plpgsql AS $$
+DECLARE
+    due timestamptz := now() - interval '1 minute';
+BEGIN
+    RETURN EXISTS (SELECT FROM pg_ls_archive_statusdir()
+                   WHERE name LIKE '%.ready' AND modification < due)
+        OR (SELECT recorded_at FROM event WHERE recorded_at < due ORDER BY id DESC LIMIT 1)
+           > backup_file_time('archived') + interval '2 seconds';
 END $$;
 
 -- Why the continuous backup is failing, or NULL. Opening the folder can hang on a network disk, so
@@ -63,9 +95,8 @@ BEGIN
              THEN 'part of the log was dropped to keep the database''s disk from filling, so a '
                   'new base backup is needed'
              WHEN backup_file_time('base') IS NULL THEN 'the first base backup is not finished'
-             WHEN EXISTS (SELECT FROM pg_ls_archive_statusdir()
-                          WHERE name LIKE '%.ready' AND modification < now() - interval '2 minutes')
-             THEN 'the log has been waiting to be copied for more than two minutes' END);
+             WHEN backup_is_behind()
+             THEN 'work has been waiting to be copied for more than a minute' END);
 END $$;
 
 -- `state` is ok or failing for a continuous backup. Without one, it is off for the private cluster,

@@ -17,6 +17,7 @@ enum {
     READ_CHUNK = 1 << 16,
     MEBIBYTE = 1 << 20,
     OPEN_FOLDERS = 8,
+    MOST_LINKS = 40, /* in one path, as in the kernel */
 };
 
 static lm_status too_large(const char *path, size_t limit, lm_error *error)
@@ -93,13 +94,52 @@ lm_status lm_file_write_private(const char *path, const char *text, lm_error *er
     return status;
 }
 
+/* Like realpath(), for an absolute path whose last parts need not exist. */
+static bool resolve_path(char out[PATH_MAX], const char *path)
+{
+    char rest[PATH_MAX];
+    char target[PATH_MAX];
+    snprintf(rest, sizeof rest, "%s", path);
+    *out = '\0';
+    int links = 0;
+    for (char *next = rest, *name; (name = strsep(&next, "/"));) {
+        size_t length = strlen(out);
+        if (strcmp(name, "..") == 0 && length > 0) {
+            *strrchr(out, '/') = '\0';
+        }
+        if (!*name || strcmp(name, ".") == 0 || strcmp(name, "..") == 0) {
+            continue;
+        }
+        if (length + 1 + strlen(name) >= PATH_MAX) {
+            return false;
+        }
+        snprintf(out + length, PATH_MAX - length, "/%s", name);
+        ssize_t size = readlink(out, target, sizeof target);
+        if (size <= 0) {
+            continue;
+        }
+        size_t room = sizeof target - (size_t)size;
+        if (++links > MOST_LINKS ||
+            (size_t)snprintf(target + size, room, "/%s", next ? next : "") >= room) {
+            return false;
+        }
+        out[*target == '/' ? 0 : length] = '\0';
+        next = memcpy(rest, target, strlen(target) + 1);
+    }
+    return true;
+}
+
 bool lm_is_same_path(const char *one, const char *other)
 {
     struct stat first;
     struct stat second;
-    return strcmp(one, other) == 0 ||
-           (stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
-            first.st_ino == second.st_ino);
+    if (stat(one, &first) == 0 && stat(other, &second) == 0) {
+        return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    }
+    char first_path[PATH_MAX];
+    char second_path[PATH_MAX];
+    return resolve_path(first_path, one) && resolve_path(second_path, other) &&
+           strcmp(first_path, second_path) == 0;
 }
 
 bool lm_is_empty_folder(const char *path)

@@ -16,7 +16,7 @@ lm_status lm_file_write_private(const char *path, const char *text, lm_error *er
 /* Renames a file or a folder, and waits until the new name is on the disk. */
 lm_status lm_rename_durably(const char *from, const char *to, lm_error *error);
 
-/* Whether two absolute paths are written alike, or lead to one file. */
+/* Whether two absolute paths lead to one file, or will once that is made. */
 bool lm_is_same_path(const char *one, const char *other);
 
 /* Whether it is a folder with nothing in it but the lost+found of a new disk. */

@@ -112,6 +112,11 @@ void show_db_check(const view_state *state, json_t *result)
 
 void show_restore(const view_state *state, json_t *result)
 {
+    if (json_is_true(json_object_get(result, "abandoned"))) {
+        print(YELLOW, "Nothing was restored, and the database no longer waits for a restore.\n");
+        print(PLAIN, "If labels exist that it does not know, run `lotmark db guard` now.\n");
+        return;
+    }
     if (json_object_get(state->arguments, "file")) {
         print(GREEN, "Restored %s\n", text_of(state->arguments, "file"));
         print_content(result);

@@ -37,14 +37,12 @@ static lm_status emit_status(lm_call *call, const char *key, bool value, lm_erro
                            : status;
 }
 
-static lm_status record_change(lm_session *session, const char *folder, long long keep,
-                               lm_error *error)
+static lm_status record_change(lm_session *session, const char *folder, lm_error *error)
 {
-    char digits[LM_NUMBER_SIZE];
     lm_status status = lm_session_begin(session, error);
     if (status == LM_OK) {
-        status = lm_db_query(session->db, NULL, "SELECT record_backup_change($1, $2)",
-                             LM_PARAMETERS(folder, lm_number_text(digits, keep)), error);
+        status = lm_db_query(session->db, NULL, "SELECT record_backup_change($1)",
+                             LM_PARAMETERS(folder), error);
     }
     if (status == LM_OK) {
         status = lm_db_commit(session->db, error);
@@ -101,6 +99,27 @@ static lm_status open_for_archiving(lm_db **db, lm_session *session, lm_cluster 
     return status == LM_OK ? lm_session_db(db, session, error) : status;
 }
 
+/* `keep` is 0 to leave that as it was. It is saved only with a good base backup to keep. */
+static lm_status make_first_base(const lm_cluster *cluster, lm_db *db, long long keep,
+                                 lm_error *error)
+{
+    size_t removed = keep ? lm_archiving_make_room(cluster, (size_t)keep) : 0;
+    lm_status status = lm_archiving_run(&(bool){false}, cluster, db, true, (size_t)keep, error);
+    if (keep && status == LM_OK) {
+        char digits[LM_NUMBER_SIZE];
+        return lm_db_query(db, NULL, "SELECT set_backups_to_keep($1)",
+                           LM_PARAMETERS(lm_number_text(digits, keep)), error);
+    }
+    if (removed > 0) {
+        lm_error_prefix(
+            error, "--keep %lld was not saved, and removing %zu old base backup%s did not help",
+            keep, removed, removed == 1 ? "" : "s");
+    } else if (keep) {
+        lm_error_prefix(error, "--keep %lld was not saved", keep);
+    }
+    return status;
+}
+
 lm_status lm_backup_start(lm_session *session, const char *folder, long long keep, bool take_over,
                           lm_error *error)
 {
@@ -122,10 +141,10 @@ lm_status lm_backup_start(lm_session *session, const char *folder, long long kee
     }
     status = lm_archiving_start(&cluster, db, path, take_over, error);
     if (status == LM_OK) {
-        status = record_change(session, path, keep, error);
+        status = record_change(session, path, error);
     }
     if (status == LM_OK) {
-        status = lm_archiving_run(&(bool){false}, &cluster, session->db, true, error);
+        status = make_first_base(&cluster, session->db, keep, error);
     }
     if (session->db) {
         lm_archiving_unlock(session->db);
@@ -198,7 +217,7 @@ static lm_status run(lm_call *call, lm_error *error)
     }
     if (status == LM_OK && lm_archiving_is_on(&cluster)) { /* it may have been stopped meanwhile */
         status =
-            lm_archiving_run(&made_base, &cluster, call->db, lm_call_flag(call, "base"), error);
+            lm_archiving_run(&made_base, &cluster, call->db, lm_call_flag(call, "base"), 0, error);
     }
     if (call->db) {
         lm_archiving_unlock(call->db);
@@ -310,7 +329,7 @@ static lm_status stop(lm_call *call, lm_error *error)
     if (status != LM_OK || !lm_archiving_is_on(&cluster)) {
         return status == LM_OK ? emit_idle(call, "off", error) : status;
     }
-    status = record_change(call->session, NULL, 0, error);
+    status = record_change(call->session, NULL, error);
     lm_db *db = call->session->db;
     if (status == LM_OK) {
         status = lm_archiving_lock(db, error);

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/file.h"
+#include "base/encoding.h"
 #include "base/home.h"
 #include "ops/call.h"
 #include "ops/database.h"
@@ -12,6 +12,9 @@
 #include "store/cluster.h"
 #include "store/naming.h"
 #include "store/schema.h"
+#include "store/unfinished_restore.h"
+
+#define BLANKS " \t\r\n"
 
 enum {
     TOKEN_FILE_LIMIT = 4096
@@ -32,11 +35,12 @@ static lm_status read_token(lm_buffer *token, const lm_call *call, lm_error *err
 {
     const char *path = lm_call_text(call, "token_file");
     const char *given = call->session->given.token;
-    lm_status status = path ? lm_file_read(token, path, TOKEN_FILE_LIMIT, error) : LM_OK;
-    if (!path && given) {
-        lm_buffer_add_text(token, given);
-    }
-    lm_buffer_truncate(token, strcspn(lm_buffer_text(token), " \t\r\n"));
+    lm_buffer text = {0};
+    lm_status status = path ? lm_text_file_read(&text, path, NULL, TOKEN_FILE_LIMIT, error) : LM_OK;
+    const char *start = !path && given ? given : lm_buffer_text(&text);
+    start += strspn(start, BLANKS);
+    lm_buffer_add(token, start, strcspn(start, BLANKS));
+    lm_buffer_free(&text);
     if (status == LM_OK && token->size == 0) {
         return lm_fail_hint(error, LM_FORBIDDEN,
                             "set LOTMARK_TOKEN for this one command, or give --token-file FILE; "
@@ -81,6 +85,21 @@ static lm_status try_service(json_t *saved, json_t *result, lm_call *call, lm_er
     return status;
 }
 
+static lm_status set_database(json_t *saved, json_t *result, const lm_db *db,
+                              const char *connection, lm_error *error)
+{
+    lm_buffer complete = {0};
+    lm_status status = lm_db_complete_connection(&complete, db, connection, error);
+    if (status == LM_OK) {
+        status = set_text(saved, "database", complete.data, error);
+    }
+    if (lm_setting(NULL, "PGPASSWORD")) {
+        warn(result, "PGPASSWORD is not saved. If the server needs it, put it in ~/.pgpass");
+    }
+    lm_buffer_free(&complete);
+    return status;
+}
+
 /* It leaves an empty database empty, since its name may be a slip. */
 static lm_status try_database(json_t *saved, json_t *result, const char *connection,
                               lm_error *error)
@@ -102,7 +121,9 @@ static lm_status try_database(json_t *saved, json_t *result, const char *connect
         lm_error_hint(error, "check the connection string, and that the server runs; a password "
                              "goes in the string or in ~/.pgpass");
     }
-    if (status == LM_OK && schema.size == 0) {
+    if (status == LM_OK && lm_restore_check_database(db, NULL) != LM_OK) {
+        warn(result, "a restore into this database has not finished");
+    } else if (status == LM_OK && schema.size == 0) {
         warn(result, "this database holds no Lotmark data, so the next command starts a new "
                      "record in it. If the plant already has a database, connect to that one");
     } else if (status == LM_OK) {
@@ -111,7 +132,7 @@ static lm_status try_database(json_t *saved, json_t *result, const char *connect
     if (status == LM_OK) {
         lm_db_add_name(&name, db);
         json_object_set_new(result, "name", json_string(lm_buffer_text(&name)));
-        status = set_text(saved, "database", connection, error);
+        status = set_database(saved, result, db, connection, error);
     }
     lm_buffer_free(&name);
     lm_buffer_free(&schema);

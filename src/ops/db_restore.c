@@ -1,5 +1,6 @@
 /* `db restore` and `db guard`. */
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/json_writer.h"
 #include "ops/backup.h"
@@ -7,6 +8,7 @@
 #include "ops/table.h"
 #include "store/backup.h"
 #include "store/recovery.h"
+#include "store/unfinished_restore.h"
 
 #define THROUGH_PARAMETER                                                                          \
     {                                                                                              \
@@ -61,29 +63,31 @@ const lm_operation lm_op_db_guard = {
 };
 
 /* Should this stop half-way, the database itself notices that its tables are new. */
-static lm_status restore_file(lm_buffer *json, lm_call *call, const char *path, lm_error *error)
+static lm_status restore_file(lm_buffer *json, const lm_call *call, const lm_store_address *address,
+                              const char *path, lm_error *error)
 {
-    lm_status status = lm_session_db(&call->db, call->session, error);
+    lm_db *db;
+    lm_status status = lm_store_open_for_restore(&db, address, error);
     if (status == LM_OK) {
-        status = lm_backup_restore(call->db, path, error);
+        status = lm_backup_restore(db, path, error);
     }
-    return status == LM_OK ? commit_restore(json, call->db, call, error) : status;
+    if (status == LM_OK) {
+        status = commit_restore(json, db, call, error);
+    }
+    lm_db_close(db);
+    return status == LM_OK ? lm_restore_unmark(address, error) : status;
 }
 
-static lm_status check_folder(lm_restore_plan *plan, const lm_call *call, const char *folder,
-                              lm_error *error)
+static lm_status check_folder(lm_restore_plan *plan, const lm_call *call,
+                              const lm_store_address *address, const char *folder, lm_error *error)
 {
-    lm_store_address address;
-    lm_status status = lm_session_address(&address, call->session, error);
-    if (status == LM_OK && address.connection) {
+    if (address->connection) {
         return lm_fail_hint(error, LM_REFUSED,
                             "restore it with LOTMARK_HOME set to a new folder and no other "
                             "database given; `db backup FILE` can then move it to a server",
                             "a backup folder restores a private database, not a server");
     }
-    if (status == LM_OK) {
-        status = lm_store_refuse_second(&address, error);
-    }
+    lm_status status = lm_store_refuse_second(address, error);
     if (status == LM_OK) {
         status = lm_backup_examine(plan, call, folder, error);
     }
@@ -142,13 +146,14 @@ static void add_outcome(lm_buffer *json, lm_session *session, const lm_restore_p
     lm_buffer_free(&backup);
 }
 
-static lm_status restore_folder(lm_buffer *json, lm_call *call, const char *folder, lm_error *error)
+static lm_status restore_folder(lm_buffer *json, lm_call *call, const lm_store_address *address,
+                                const char *folder, lm_error *error)
 {
     lm_restore_plan plan;
     lm_recovery recovery = {0};
-    lm_status status = check_folder(&plan, call, folder, error);
+    lm_status status = check_folder(&plan, call, address, folder, error);
     if (status == LM_OK) {
-        status = lm_recovery_begin(&recovery, call->session->options.home, error);
+        status = lm_recovery_begin(&recovery, address->home, error);
     }
     if (status == LM_OK) {
         status = lm_recovery_replay(&recovery, &plan, error);
@@ -161,6 +166,9 @@ static lm_status restore_folder(lm_buffer *json, lm_call *call, const char *fold
     }
     lm_recovery_end(&recovery);
     if (status == LM_OK) {
+        status = lm_restore_unmark(address, error);
+    }
+    if (status == LM_OK) {
         status = lm_session_db(&call->db, call->session, error);
     }
     if (status == LM_OK) {
@@ -169,21 +177,71 @@ static lm_status restore_folder(lm_buffer *json, lm_call *call, const char *fold
     return status;
 }
 
-static lm_status restore(lm_call *call, lm_error *error)
+static lm_status load(lm_buffer *json, lm_call *call, const lm_store_address *address,
+                      const char *path, lm_error *error)
 {
-    const char *path = lm_call_text(call, "file");
     struct stat facts;
     if (stat(path, &facts) != 0) {
         return lm_fail_system(error, "open", path);
     }
+    return S_ISDIR(facts.st_mode) ? restore_folder(json, call, address, path, error)
+                                  : restore_file(json, call, address, path, error);
+}
+
+static lm_status restore_from(lm_call *call, const lm_store_address *address, const char *path,
+                              lm_error *error)
+{
+    /* What prevents the mark prevents the restore too, which explains it better. */
+    bool is_marked = lm_restore_mark(address, NULL) == LM_OK;
     lm_buffer json = {0};
-    lm_status status = S_ISDIR(facts.st_mode) ? restore_folder(&json, call, path, error)
-                                              : restore_file(&json, call, path, error);
+    lm_status status = load(&json, call, address, path, error);
     if (status == LM_OK) {
         status = lm_call_emit_buffer(call, &json, error);
+    } else if (is_marked) {
+        lm_restore_mark(address, NULL); /* the attempt may have installed the functions again */
     }
     lm_buffer_free(&json);
     return status;
+}
+
+/* A restore that was killed may have left a draft, with its server running. */
+static lm_status remove_draft(const char *home, lm_error *error)
+{
+    char path[PATH_MAX];
+    lm_recovery recovery = {0};
+    lm_status status = lm_cluster_locate(&recovery.cluster, home, error);
+    if (status == LM_OK &&
+        access(lm_cluster_path(path, &recovery.cluster, LM_CLUSTER_DRAFT), F_OK) == 0) {
+        status = lm_recovery_begin(&recovery, home, error);
+    }
+    lm_recovery_end(&recovery);
+    return status;
+}
+
+static lm_status abandon(lm_call *call, const lm_store_address *address, lm_error *error)
+{
+    lm_status status = address->connection ? LM_OK : remove_draft(address->home, error);
+    if (status == LM_OK) {
+        status = lm_restore_unmark(address, error);
+    }
+    return status == LM_OK ? lm_call_emit_json(call, json_pack("{sb}", "abandoned", true), error)
+                           : status;
+}
+
+static lm_status restore(lm_call *call, lm_error *error)
+{
+    const char *path = lm_call_text(call, "file");
+    if (lm_call_flag(call, "abandon") == (path != NULL)) {
+        return lm_fail(error, LM_USAGE, "db restore needs either FOLDER|FILE or --abandon");
+    }
+    lm_store_address address;
+    lm_status status = lm_session_address(&address, call->session, error);
+    if (status != LM_OK) {
+        return status;
+    }
+    lm_db_close(call->session->db);
+    call->session->db = NULL;
+    return path ? restore_from(call, &address, path, error) : abandon(call, &address, error);
 }
 
 const lm_operation lm_op_db_restore = {
@@ -194,10 +252,11 @@ const lm_operation lm_op_db_restore = {
     .example = "db restore /mnt/backup/lotmark",
     .parameters =
         (const lm_parameter[]){
-            {"file", LM_PATH, LM_POSITIONAL | LM_REQUIRED, "FOLDER|FILE",
-             "from `backup start` or `db backup`", 0},
+            {"file", LM_PATH, LM_POSITIONAL, "FOLDER|FILE", "from `backup start` or `db backup`",
+             0},
             THROUGH_PARAMETER,
             {"allow_loss", LM_FLAG, 0, NULL, "restore an incomplete folder as far as it goes", 0},
+            {"abandon", LM_FLAG, 0, NULL, "give up a restore that failed, and start empty", 0},
             {0},
         },
     .role = LM_LOCAL,

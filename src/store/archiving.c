@@ -50,15 +50,6 @@ const char *lm_archiving_folder(char out[PATH_MAX], const lm_cluster *cluster)
     return out;
 }
 
-lm_status lm_archiving_keep(size_t *out, lm_db *db, lm_error *error)
-{
-    lm_buffer text = {0};
-    lm_status status = lm_db_value(db, &text, "SELECT backups_to_keep()", LM_NO_PARAMETERS, error);
-    *out = strtoul(lm_buffer_text(&text), NULL, 10);
-    lm_buffer_free(&text);
-    return status;
-}
-
 lm_status lm_archiving_install_script(const lm_cluster *cluster, lm_error *error)
 {
     return write_setting(cluster, lm_store_scripts->name, lm_store_scripts->data, error);
@@ -176,7 +167,7 @@ static lm_status write_state(const lm_cluster *cluster, const lm_backup_owner *s
                : status;
 }
 
-bool lm_archiving_owns(const lm_cluster *cluster, const char *folder)
+static bool owns(const lm_cluster *cluster, const char *folder)
 {
     char path[PATH_MAX];
     lm_backup_owner own;
@@ -222,7 +213,7 @@ lm_status lm_archiving_start(const lm_cluster *cluster, lm_db *db, const char *f
         status = make_folder(cluster, folder, error);
     }
     lm_cluster_act_as_server(cluster);
-    if (status == LM_OK && !lm_archiving_owns(cluster, folder)) {
+    if (status == LM_OK && !owns(cluster, folder)) {
         status = claim(cluster, &self, folder, take_over, error);
     }
     lm_cluster_act_as_caller();

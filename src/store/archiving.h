@@ -25,16 +25,13 @@ bool lm_archiving_is_on(const lm_cluster *cluster);
 /* The backup folder, or "" if it is off. Returns `out`. */
 const char *lm_archiving_folder(char out[PATH_MAX], const lm_cluster *cluster);
 
-/* How many base backups stay in the folder. */
-lm_status lm_archiving_keep(size_t *out, lm_db *db, lm_error *error);
-
 /*
  * Gives PostgreSQL the settings for it. A cluster that release 1.0 made must then be restarted. It
  * refuses to replace an archive_command of the site's own.
  */
 lm_status lm_archiving_configure(bool *needs_restart, lm_db *db, lm_error *error);
 
-/* One of the three functions below runs at a time, under this lock. */
+/* One of the four functions below runs at a time, under this lock. */
 lm_status lm_archiving_lock(lm_db *db, lm_error *error);
 void lm_archiving_unlock(lm_db *db);
 
@@ -45,15 +42,23 @@ void lm_archiving_unlock(lm_db *db);
 lm_status lm_archiving_start(const lm_cluster *cluster, lm_db *db, const char *folder,
                              bool take_over, lm_error *error);
 
-/* Copies the log up to now, and makes a base backup if one is due or `force_base`. */
+/*
+ * If the newest base backup and its log are whole, removes all but `keep` base backups, so that a
+ * full disk has room for the next. Returns how many it removed.
+ */
+size_t lm_archiving_make_room(const lm_cluster *cluster, size_t keep);
+
+/*
+ * Copies the log up to now, and makes a base backup if one is due or `force_base`. Then `keep` of
+ * them stay, or with 0 as many as the database's setting says.
+ */
 lm_status lm_archiving_run(bool *made_base, const lm_cluster *cluster, lm_db *db, bool force_base,
-                           lm_error *error);
+                           size_t keep, lm_error *error);
 
 /* The folder keeps what it has. */
 lm_status lm_archiving_stop(const lm_cluster *cluster, lm_db *db, lm_error *error);
 
 /* For archiving_run.c. */
-bool lm_archiving_owns(const lm_cluster *cluster, const char *folder);
 const char *lm_archiving_path(char out[PATH_MAX], const lm_cluster *cluster, const char *name);
 lm_status lm_archiving_install_script(const lm_cluster *cluster, lm_error *error);
 

@@ -1,5 +1,6 @@
 /* Keeping the continuous backup going, and switching it off. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -110,15 +111,48 @@ static bool is_base_due(const lm_cluster *cluster, const char *folder)
            has_file(cluster, "base-failure") || check_folder(folder, NULL) != LM_OK;
 }
 
-static lm_status prune(lm_db *db, const char *folder, lm_error *error)
+static lm_status prune(lm_db *db, const char *folder, size_t keep, lm_error *error)
 {
-    size_t keep;
-    lm_status status = lm_archiving_keep(&keep, db, error);
-    return status == LM_OK ? lm_backup_prune(folder, keep, error) : status;
+    lm_buffer saved = {0};
+    lm_status status = lm_db_value(db, &saved, "SELECT backups_to_keep()", LM_NO_PARAMETERS, error);
+    if (status == LM_OK) {
+        status =
+            lm_backup_prune(folder, keep ? keep : strtoul(lm_buffer_text(&saved), NULL, 10), error);
+    }
+    lm_buffer_free(&saved);
+    return status;
+}
+
+static size_t count_bases(const char *folder)
+{
+    lm_backup_listing listing;
+    lm_backup_list(&listing, folder, NULL);
+    free(listing.bases);
+    return listing.count;
+}
+
+static bool is_whole(const char *folder)
+{
+    lm_restore_plan plan = {.folder = folder, .thorough = true};
+    return lm_restore_plan_make(&plan, NULL) == LM_OK && plan.damage.code == LM_OK;
+}
+
+size_t lm_archiving_make_room(const lm_cluster *cluster, size_t keep)
+{
+    char folder[PATH_MAX];
+    lm_archiving_folder(folder, cluster);
+    lm_cluster_act_as_server(cluster);
+    size_t before = count_bases(folder);
+    if (before > keep && is_whole(folder)) {
+        lm_backup_prune(folder, keep, NULL);
+    }
+    size_t after = count_bases(folder);
+    lm_cluster_act_as_caller();
+    return before > after ? before - after : 0;
 }
 
 /* The oldest base backup is removed only when the new one is known to be whole. */
-static lm_status renew_base(const lm_cluster *cluster, lm_db *db, const char *folder,
+static lm_status renew_base(const lm_cluster *cluster, lm_db *db, const char *folder, size_t keep,
                             lm_error *error)
 {
     char path[PATH_MAX];
@@ -138,26 +172,23 @@ static lm_status renew_base(const lm_cluster *cluster, lm_db *db, const char *fo
     if (status == LM_OK) {
         status = lm_file_write_private(lm_archiving_path(path, cluster, "base"), "", error);
     }
-    return status == LM_OK ? prune(db, folder, error) : status;
+    return status == LM_OK ? prune(db, folder, keep, error) : status;
 }
 
 lm_status lm_archiving_run(bool *made_base, const lm_cluster *cluster, lm_db *db, bool force_base,
-                           lm_error *error)
+                           size_t keep, lm_error *error)
 {
     char folder[PATH_MAX];
     lm_archiving_folder(folder, cluster);
     lm_cluster_act_as_server(cluster);
     /* This brings the script up to date after an upgrade. The old one serves if that fails. */
     lm_archiving_install_script(cluster, NULL);
-    if (force_base && lm_archiving_owns(cluster, folder)) {
-        prune(db, folder, NULL); /* so that a smaller --keep makes room in a full folder */
-    }
     lm_status status = flush_log(cluster, db, error);
     *made_base = status == LM_OK && (force_base || is_base_due(cluster, folder));
     if (*made_base) {
         char path[PATH_MAX];
         lm_archiving_path(path, cluster, "base-failure");
-        status = renew_base(cluster, db, folder, error);
+        status = renew_base(cluster, db, folder, keep, error);
         if (status == LM_OK) {
             unlink(path);
         } else {

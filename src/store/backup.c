@@ -144,7 +144,6 @@ lm_status lm_backup_restore(lm_db *db, const char *path, lm_error *error)
     status = run_tool(db, "pg_restore", words, 0, error);
     if (status != LM_OK) {
         lm_error_hint(error, "nothing was loaded; the file may be cut off or damaged");
-        lm_schema_prepare(db, true, NULL);
         return status;
     }
     return lm_schema_prepare(db, true, error);

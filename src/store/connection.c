@@ -194,6 +194,13 @@ static void add_quoted(lm_buffer *out, const char *text, char quote)
     lm_buffer_add_char(out, quote);
 }
 
+static void add_option(lm_buffer *out, const char *keyword, const char *value)
+{
+    lm_buffer_join(out, " ", keyword);
+    lm_buffer_add_char(out, '=');
+    add_quoted(out, value, '\'');
+}
+
 lm_status lm_db_split_password(const lm_db *db, lm_buffer *connection, lm_buffer *password,
                                lm_error *error)
 {
@@ -205,13 +212,51 @@ lm_status lm_db_split_password(const lm_db *db, lm_buffer *connection, lm_buffer
         if (option->val && strcmp(option->keyword, "password") == 0) {
             lm_buffer_add_text(password, option->val);
         } else if (option->val && *option->val && *option->dispchar != '*') {
-            lm_buffer_join(connection, " ", option->keyword);
-            lm_buffer_add_char(connection, '=');
-            add_quoted(connection, option->val, '\'');
+            add_option(connection, option->keyword, option->val);
         }
     }
     PQconninfoFree(options);
     return lm_buffer_status(connection->failed ? connection : password, error);
+}
+
+static bool is_among(const char *keyword, const char *const *keywords)
+{
+    while (*keywords && strcmp(*keywords, keyword) != 0) {
+        keywords++;
+    }
+    return *keywords != NULL;
+}
+
+/* What to write for an option that the connection string left out, or NULL. */
+static const char *implied_value(const lm_db *db, const PQconninfoOption *used)
+{
+    static const char *const target[] = {"host", "hostaddr", "port", "user", "dbname", NULL};
+    static const char *const tls[] = {"sslmode", "sslrootcert", "sslcert", "sslkey", NULL};
+    if (strcmp(used->keyword, "host") == 0 && !used->val && *PQhost(db->connection) == '/') {
+        return PQhost(db->connection);
+    }
+    if (is_among(used->keyword, target)) {
+        return used->val ? used->val : "";
+    }
+    return is_among(used->keyword, tls) && lm_setting(NULL, used->envvar) ? used->val : NULL;
+}
+
+lm_status lm_db_complete_connection(lm_buffer *out, const lm_db *db, const char *connection,
+                                    lm_error *error)
+{
+    /* Both lists have every option, in one order. */
+    PQconninfoOption *given = PQconninfoParse(connection, NULL);
+    PQconninfoOption *used = PQconninfo(db->connection);
+    for (size_t i = 0; given && used && given[i].keyword; i++) {
+        const char *value = given[i].val ? given[i].val : implied_value(db, &used[i]);
+        if (value) {
+            add_option(out, given[i].keyword, value);
+        }
+    }
+    lm_status status = given && used ? lm_buffer_status(out, error) : lm_fail_memory(error);
+    PQconninfoFree(used);
+    PQconninfoFree(given);
+    return status;
 }
 
 void lm_db_array_add(lm_buffer *array, const char *element)

@@ -24,6 +24,14 @@ void lm_db_describe(lm_buffer *out, const lm_db *db);
 lm_status lm_db_split_password(const lm_db *db, lm_buffer *connection, lm_buffer *password,
                                lm_error *error);
 
+/*
+ * Adds `connection`, which opened `db`, with the host, port, user, database and TLS settings that
+ * it left to the environment, so that it leads to the same place in any other. No password is
+ * added.
+ */
+lm_status lm_db_complete_connection(lm_buffer *out, const lm_db *db, const char *connection,
+                                    lm_error *error);
+
 /* The server's major version, such as 15. */
 int lm_db_major_version(const lm_db *db);
 

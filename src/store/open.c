@@ -7,6 +7,7 @@
 #include "store/cluster.h"
 #include "store/connection.h"
 #include "store/schema.h"
+#include "store/unfinished_restore.h"
 
 #define USE_THE_SERVICE                                                                            \
     "use the service's with `lotmark connect URL`, or with `sudo lotmark-admin COMMAND`"
@@ -33,12 +34,6 @@ static lm_status check_creation(const lm_store_address *address, const lm_cluste
                                 lm_error *error)
 {
     char path[PATH_MAX];
-    if (access(lm_cluster_path(path, cluster, LM_CLUSTER_DRAFT), F_OK) == 0) {
-        return lm_fail_hint(
-            error, LM_UNREACHABLE,
-            "wait for it; if it was cut short, run `lotmark db restore FOLDER` again",
-            "a restore into %s has not finished", cluster->home);
-    }
     bool had_backup = access(lm_cluster_path(path, cluster, LM_CLUSTER_BACKUP), F_OK) == 0;
     if (had_backup || !address->may_create) {
         return lm_fail_hint(
@@ -91,7 +86,8 @@ static lm_status start_and_connect(lm_db **out, lm_cluster *cluster, bool *creat
     return status;
 }
 
-static lm_status connect_to(lm_db **out, const lm_store_address *address, lm_error *error)
+static lm_status connect_to(lm_db **out, const lm_store_address *address, bool for_restore,
+                            lm_error *error)
 {
     *out = NULL;
     if (address->connection) {
@@ -100,10 +96,13 @@ static lm_status connect_to(lm_db **out, const lm_store_address *address, lm_err
     lm_cluster cluster;
     bool created = false;
     lm_status status = lm_cluster_locate(&cluster, address->home, error);
+    if (status == LM_OK && !for_restore) {
+        status = lm_restore_check_cluster(&cluster, error);
+    }
     if (status == LM_OK && lm_db_connect(out, cluster.connection, NULL) != LM_OK) {
         status = start_and_connect(out, &cluster, &created, address, error);
     }
-    if (*out || created) {
+    if ((*out || created) && !for_restore) {
         announce(address, &cluster, created);
     }
     if (*out) {
@@ -112,15 +111,40 @@ static lm_status connect_to(lm_db **out, const lm_store_address *address, lm_err
     return status;
 }
 
-lm_status lm_store_open(lm_db **out, const lm_store_address *address, bool upgrade, lm_error *error)
+/* A private cluster may also be given by a connection string, but always by its socket. */
+static void resume_archiving(lm_db *db)
 {
-    lm_status status = connect_to(out, address, error);
+    if (*PQhost(db->connection) == '/') {
+        lm_db_script(db, "SELECT resume_archiving()",
+                     NULL); /* backup_problem() tells if it failed */
+    }
+}
+
+static lm_status open_store(lm_db **out, const lm_store_address *address, bool upgrade,
+                            bool for_restore, lm_error *error)
+{
+    lm_status status = connect_to(out, address, for_restore, error);
+    if (status == LM_OK && !for_restore) {
+        status = lm_restore_check_database(*out, error);
+    }
     if (status == LM_OK) {
         status = lm_schema_prepare(*out, upgrade || !address->connection, error);
     }
-    if (status != LM_OK) {
+    if (status == LM_OK) {
+        resume_archiving(*out);
+    } else {
         lm_db_close(*out);
         *out = NULL;
     }
     return status;
+}
+
+lm_status lm_store_open(lm_db **out, const lm_store_address *address, bool upgrade, lm_error *error)
+{
+    return open_store(out, address, upgrade, false, error);
+}
+
+lm_status lm_store_open_for_restore(lm_db **out, const lm_store_address *address, lm_error *error)
+{
+    return open_store(out, address, false, true, error);
 }

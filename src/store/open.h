@@ -20,6 +20,9 @@ typedef struct lm_store_address {
 lm_status lm_store_open(lm_db **out, const lm_store_address *address, bool upgrade,
                         lm_error *error);
 
+/* The same for the target of a restore, which nothing else can open until that has finished. */
+lm_status lm_store_open_for_restore(lm_db **out, const lm_store_address *address, lm_error *error);
+
 /* Fails if a new cluster there would be a second database beside the packaged service's. */
 lm_status lm_store_refuse_second(const lm_store_address *address, lm_error *error);
 

@@ -24,7 +24,7 @@ static lm_status take_if_empty(lm_recovery *recovery, lm_error *error)
 {
     lm_db *db;
     lm_status status =
-        lm_store_open(&db, &(lm_store_address){.home = recovery->cluster.home}, false, error);
+        lm_store_open_for_restore(&db, &(lm_store_address){.home = recovery->cluster.home}, error);
     if (status != LM_OK) {
         lm_error_prefix(error, "there is a database here, which a restore will not overwrite");
         lm_error_hint(error, "if it is damaged, run `lotmark db stop` and move %s aside",
@@ -253,8 +253,8 @@ lm_status lm_recovery_replay(lm_recovery *recovery, const lm_restore_plan *plan,
         status = replay_log(&recovery->draft, plan, error);
     }
     if (status == LM_OK) {
-        status = lm_store_open(&recovery->db, &(lm_store_address){.home = recovery->draft.home},
-                               true, error);
+        status = lm_store_open_for_restore(
+            &recovery->db, &(lm_store_address){.home = recovery->draft.home}, error);
     }
     if (status != LM_OK) {
         lm_cluster_blame_disk(recovery->cluster.folder, error);

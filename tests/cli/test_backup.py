@@ -100,8 +100,32 @@ def test_a_restore_overwrites_nothing_and_loads_no_damaged_file(lotmark, new_sit
     assert "is not a backup" in empty.error("db", "restore", "notes.txt")["message"]
     assert "cannot open" in empty.error("db", "restore", "missing", status=3)["message"]
     assert "nothing was loaded" in empty.error("db", "restore", "cut.backup", status=3)["hint"]
-    assert empty.json("lot", "list") == []
+    assert "has not finished" in empty.error("lot", "list", status=3)["message"]
     assert empty.one("db", "restore", "all.backup")["modules"] == 9
+
+
+def test_a_failed_restore_into_a_new_home_is_not_taken_for_a_new_plant(lotmark, private):
+    lotmark.lot(2)
+    whole = lotmark.folder / "all.backup"
+    lotmark.run("db", "backup", whole)
+    (private.folder / "cut.backup").write_bytes(whole.read_bytes()[:-200])
+    for backup in ("unmounted", "cut.backup"):
+        assert "created" not in private.run("db", "restore", backup, status=3).stderr
+        assert "--abandon" in private.error("lot", "list", status=3)["hint"]
+    assert private.one("db", "restore", whole)["modules"] == 2
+    private.run("db", "restore", "cut.backup", status=1)  # it is in use, and stays so
+    assert len(private.json("lot", "list")) == 1
+
+
+def test_a_failed_restore_stops_a_running_service_until_it_is_abandoned(lotmark, service):
+    request = {"model": MONITOR, "count": 1, "fields": MONITOR_FIELDS, "date": "2012-05-18"}
+    service.get("/v1/lots", role="supervisor")
+    lotmark.run("db", "restore", "unmounted", status=3)
+    service.ask("POST", "/v1/lots", request, role="supervisor", status=503)
+    assert "has not finished" in lotmark.error("lot", "list", status=3)["message"]
+    lotmark.run("db", "restore", status=2)
+    assert "db guard" in lotmark.run("db", "restore", "--abandon").stdout
+    assert lotmark.lot(1)["first"].endswith("0001")
 
 
 def test_the_private_cluster_backs_up_into_a_server(private, lotmark):

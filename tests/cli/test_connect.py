@@ -53,6 +53,33 @@ def test_options_and_variables_win(lotmark, new_site, account):
     assert account.one("db", "status", env={"LOTMARK_HOME": ""})["modules"] == 2
 
 
+def test_a_home_is_the_same_however_it_is_spelt(lotmark, account):
+    account.run("connect", lotmark.env["LOTMARK_DB"])
+    (account.folder / "here").symlink_to(".")
+    (account.folder / "link").symlink_to(account.folder / "home")
+    for home in (f"{account.folder}//home/", "home", "./x/../home/.", "here/home", "link/"):
+        assert account.one("db", "status", env={"LOTMARK_HOME": home})["chosen_by"] == "saved"
+    assert account.one("db", "status", env={"LOTMARK_HOME": "home/x"})["state"] == "absent"
+
+
+def test_what_the_environment_chose_is_saved_but_for_its_password(lotmark, account):
+    lotmark.lot(2)
+    rest, name = lotmark.env["LOTMARK_DB"].rsplit(" dbname=", 1)
+    told = account.run("connect", rest, env={"PGDATABASE": name, "PGPASSWORD": "hunter2"})
+    assert "PGPASSWORD" in told.stderr and "hunter2" not in saved_file(account).read_text()
+    for env in ({}, {"PGDATABASE": "postgres", "PGUSER": "nobody", "PGPORT": "1"}):
+        assert account.one("db", "status", env=env)["modules"] == 2
+
+
+def test_a_token_file_may_come_from_any_editor(service, account):
+    token = service.token("viewer")
+    for encoding in ("utf-8-sig", "utf-16", "utf-16-be"):
+        for text in (token, f"\r\n {token}\r\n"):
+            (account.folder / "token.txt").write_bytes(text.encode(encoding))
+            told = account.one("connect", service.url, "--token-file", "token.txt")
+            assert told["role"] == "viewer"
+
+
 def test_a_service_is_saved_with_its_token(lotmark, service, account):
     serial = lotmark.modules(1)[0]
     token = service.token("operator")

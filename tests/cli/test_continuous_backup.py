@@ -40,11 +40,8 @@ def sql(site, statement):
 
 
 def destroy(site):
-    """Kills the server, with no time for a last copy, and deletes all that it had."""
-    folder = site.folder / "home/postgres"
-    os.kill(int((folder / "data/postmaster.pid").read_text().split()[0]), signal.SIGQUIT)
-    subprocess.run(["flock", "--wait", "60", folder, "true"], check=True)
-    shutil.rmtree(folder.parent)
+    crash(site)
+    shutil.rmtree(site.folder / "home")
 
 
 def segments(site):
@@ -59,15 +56,66 @@ def contents(folder):
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
 
 
+def await_copy(site):
+    """It keeps connecting: PostgreSQL is otherwise slow to replace an archiver that died young."""
+    connection = site.one("db", "status")["connection"]
+    [(name,)] = postgres.query(
+        connection, "SELECT pg_walfile_name(pg_create_restore_point('test') - 1)")
+    copied = f"SELECT last_archived_wal >= '{name}' FROM pg_stat_archiver"
+    wait_until(lambda: postgres.query(connection, copied) == [(True,)])
+
+
+def switch_segments(site, interval):
+    assert sql(site, "SHOW archive_timeout") == [("30s",)]
+    sql(site, f"ALTER SYSTEM SET archive_timeout = '{interval}'")
+    sql(site, "SELECT pg_reload_conf()")
+
+
+def crash(site):
+    """Kills the server, with no time for a last copy."""
+    folder = site.folder / "home/postgres"
+    os.kill(int((folder / "data/postmaster.pid").read_text().split()[0]), signal.SIGQUIT)
+    subprocess.run(["flock", "--wait", "60", folder, "true"], check=True)
+
+
+def lose_a_process(site):
+    """PostgreSQL then restarts by itself."""
+    [(pid,)] = sql(site, "SELECT pid FROM pg_stat_activity WHERE backend_type = 'checkpointer'")
+    log = site.folder / "home/postgres/log"
+    starts = log.read_text().count("ready to accept")
+    os.kill(pid, signal.SIGKILL)
+    wait_until(lambda: log.read_text().count("ready to accept") > starts)
+
+
+def test_work_is_copied_without_delay_after_any_kind_of_start(plant):
+    switch_segments(plant, "1s")
+    for interrupt in (lose_a_process, crash, lambda site: site.run("db", "stop")):
+        interrupt(plant)
+        plant.lot(1)
+        await_copy(plant)
+
+
+def test_the_status_is_not_ok_while_work_of_a_minute_ago_is_not_copied(plant):
+    switch_segments(plant, "0")
+    plant.lot(1)
+    copied = plant.folder / "home/postgres/backup/archived"
+    os.utime(copied, (copied.stat().st_mtime - 600,) * 2)
+    assert plant.one("backup", "status")["state"] == "ok"
+    sql(plant, "SET session_replication_role = replica; "
+               "UPDATE event SET recorded_at = recorded_at - interval '61 seconds'")
+    assert "more than a minute" in plant.error("db", "check")["message"]
+    assert plant.one("backup", "run")["state"] == "ok"
+
+
 def test_work_reaches_the_folder_by_itself_and_comes_back_guarded(plant):
-    before = segments(plant)
+    switch_segments(plant, "1s")
     serials = plant.modules(7)
     box = plant.box(*serials)
     plant.run("ship", box, "--to", "冠捷")
     stored = plant.json("lookup", box, *serials)
-    [(name,)] = sql(plant, "SELECT pg_walfile_name(pg_current_wal_lsn())")
-    assert sql(plant, "SHOW archive_timeout") == [("30s",)]
-    wait_until(lambda: (before[0].parent / "last").read_text() >= name)  # at most 60 s
+    await_copy(plant)
+    sql(plant, "ALTER SYSTEM SET archive_timeout = 0")  # so that the next lot is lost
+    sql(plant, "SELECT pg_reload_conf()")
     lost = plant.modules(2)
     destroy(plant)
 
@@ -152,6 +200,7 @@ def test_a_damaged_or_incomplete_folder_is_said_to_be_so(plant):
         assert sixth.name in plant.error("db", "restore", plant.backup)["message"]
     assert "no finished backup" in plant.error("db", "restore", plant.folder)["message"]
     assert plant.one("db", "status")["state"] == "absent"
+    assert "has not finished" in plant.error("lot", "list", status=3)["message"]
 
     flip_a_byte(newest)
     assert "base.tar.gz is damaged" in plant.error("backup", "check", plant.backup)["message"]
@@ -226,6 +275,19 @@ def test_a_full_folder_does_not_fill_the_databases_disk(tmp_path):
             site.run("backup", "check")
         finally:
             site.run("db", "stop")
+
+
+def test_a_start_that_fails_does_not_save_how_many_to_keep(plant):
+    with small_disk(32) as folder:
+        plant.run("backup", "start", folder)
+        with filled(folder):
+            refusal = plant.error("backup", "start", folder, "--keep", 1, status=3)
+        assert "--keep 1 was not saved" in refusal["message"]
+        assert plant.one("backup", "run", "--base")["keep"] == 7
+        assert len(list(folder.glob("*/base-*"))) == 2
+        with filled(folder):  # now there is an old one to make room with
+            assert plant.one("backup", "start", folder, "--keep", 1)["keep"] == 1
+        assert len(list(folder.glob("*/base-*"))) == 1
 
 
 def test_a_restore_that_was_cut_short_is_not_taken_for_a_new_plant(plant):
