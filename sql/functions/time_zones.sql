@@ -67,12 +67,17 @@ BEGIN
     RETURN zone;
 END $$;
 
--- Etc/GMT+8 is a real name, and a plant may have it already or from its server's own setting.
+-- Etc/GMT+8 is a real name, and a plant may have it already or from its server's own setting. So
+-- are a few abbreviations, such as EST, which has no summer time.
 CREATE FUNCTION timezone_warnings(zone text) RETURNS text[]
 LANGUAGE sql STABLE AS $$
     SELECT ARRAY(SELECT format('%s is at %s, not at %s, so the time there is now %s', zone,
                                offset_text(-east), offset_text(east),
                                to_char(now() AT TIME ZONE zone, 'YYYY-MM-DD HH24:MI'))
                         || coalesce('; if that is wrong, choose from ' || zones_at(east), '')
-                 FROM offset_meant(zone) east WHERE east <> '0')
+                 FROM offset_meant(zone) east WHERE east <> '0'
+                 UNION ALL
+                 SELECT format('%s is an abbreviation, whose summer time may not be the plant''s; %s',
+                               zone, timezone_hint(left(split_part(zone, '/', -1), 3)))
+                 WHERE zone ~ '^(posix/)?(?!GMT|UCT)[A-Z]{2}T([0-9][A-Z]{2}T)?$')
 $$;

@@ -8,10 +8,10 @@ RETURNS TABLE (place bigint, letter text, code integer, kind text)
 LANGUAGE sql IMMUTABLE AS $$
     SELECT place, found[1], code, CASE
         WHEN code < 32 OR code BETWEEN 127 AND 159 OR hex ~ '^202[89]$' THEN 'control'
-        WHEN hex ~ '^(20|a0|1680|200[0-9a]|202f|205f|3000)$' THEN 'space'
+        WHEN hex ~ '^(20|a0|1680|200[0-9a]|202f|205f|2800|3000)$' THEN 'space'
         WHEN hex ~ '^(180[bcdf]|200[cd]|fe0.|e01..)$' THEN 'modifier'
         WHEN hex ~ ('^(ad|34f|61c|115f|1160|17b[45]|180e|200[bef]|202[a-e]|206.|3164|feff|ffa0|'
-                    'fff[0-9ab]|1bca[0-3]|1d17[3-9a]|e0...)$') THEN 'invisible'
+                    'fff[0-9a-c]|1bca[0-3]|1d159|1d17[3-9a]|e0...)$') THEN 'invisible'
         ELSE 'visible' END
     FROM regexp_matches(given COLLATE "C",
                         CASE getdatabaseencoding() WHEN 'UTF8' THEN '.' ELSE '.[\x80-\xBF]*' END,

@@ -82,15 +82,15 @@ bool lm_character_is_control(uint32_t character)
     return is_among(character, ranges, LM_COUNT(ranges));
 }
 
-/* With the modifiers, these are Unicode's Default_Ignorable_Code_Point and its annotation marks. */
+/* With the modifiers: Unicode's Default_Ignorable_Code_Point, and other marks that draw nothing. */
 bool lm_character_is_invisible(uint32_t character)
 {
     static const range ranges[] = {
         {0xAD, 0xAD},       {0x34F, 0x34F},     {0x61C, 0x61C},     {0x115F, 0x1160},
         {0x17B4, 0x17B5},   {0x180E, 0x180E},   {0x200B, 0x200B},   {0x200E, 0x200F},
         {0x202A, 0x202E},   {0x2060, 0x206F},   {0x3164, 0x3164},   {0xFEFF, 0xFEFF},
-        {0xFFA0, 0xFFA0},   {0xFFF0, 0xFFFB},   {0x1BCA0, 0x1BCA3}, {0x1D173, 0x1D17A},
-        {0xE0000, 0xE00FF}, {0xE0200, 0xE0FFF},
+        {0xFFA0, 0xFFA0},   {0xFFF0, 0xFFFC},   {0x1BCA0, 0x1BCA3}, {0x1D159, 0x1D159},
+        {0x1D173, 0x1D17A}, {0xE0000, 0xE00FF}, {0xE0200, 0xE0FFF},
     };
     return is_among(character, ranges, LM_COUNT(ranges));
 }
@@ -107,7 +107,7 @@ bool lm_character_is_space(uint32_t character)
 {
     static const range ranges[] = {
         {' ', ' '},       {0xA0, 0xA0},     {0x1680, 0x1680}, {0x2000, 0x200A},
-        {0x202F, 0x202F}, {0x205F, 0x205F}, {0x3000, 0x3000},
+        {0x202F, 0x202F}, {0x205F, 0x205F}, {0x2800, 0x2800}, {0x3000, 0x3000},
     };
     return is_among(character, ranges, LM_COUNT(ranges));
 }

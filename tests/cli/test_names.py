@@ -19,7 +19,8 @@ ODD_SETTINGS = {
 }
 SPELLINGS = [
     ["Acme", "Ac\u200bme", "\u200fAcme", "\ufeffAcme", "\u202aAcme\u202c", "Acme\u200d", "ＡＣＭＥ",
-     "Ac\u00adme\u00a0", "Acme\ufe0f", "Ac\U000e0041me", "\u3164Acme"],
+     "Ac\u00adme\u00a0", "Acme\ufe0f", "Ac\U000e0041me", "\u3164Acme", "Acme\u2800",
+     "Ac\U0001d159me\ufffc"],
     ["Asus Inc", "ASUS  INC", "asus\u3000inc"],
     ["Aus Inc"],
     ["Vestel Elektronik", "VESTEL ELEKTRONİK", "VESTEL ELEKTRONIK"],
@@ -109,6 +110,7 @@ def test_the_program_and_the_database_clean_alike(lotmark):
     [serial] = lotmark.modules(1)
     codes = [*range(0xA1, 0xB0), 0x34F, 0x61C, *range(0x115E, 0x1162), *range(0x17B3, 0x17B7),
              *range(0x180A, 0x1811), *range(0x2000, 0x2028), *range(0x202A, 0x2071), 0x3164,
+             0x2800, 0x1D159,
              0xFE00, 0xFE0F, 0xFE10, 0xFEFF, 0xFFA0, *range(0xFFEF, 0xFFFE), 0x1BCA3, 0x1BCA4,
              0x1D172, 0x1D173, 0x1D17A, 0x1D17B, 0xE0001, 0xE0100, 0xE01EF, 0xE0FFF, 0xE1000]
     for base in "aé":

@@ -30,5 +30,11 @@ def test_other_texts_get_a_name_to_try(lotmark):
 def test_a_zone_whose_sign_is_reversed_warns_whenever_it_is_shown(lotmark):
     assert "is at -08:00, not at +08:00" in lotmark.run("config", "timezone", "Etc/GMT+8").stderr
     assert "Asia/Taipei" in lotmark.one("config", "timezone")["warnings"][0]
-    for plain in ("Asia/Taipei", "Etc/GMT+0", "EST5EDT"):
+    for plain in ("Asia/Taipei", "Etc/GMT+0", "UTC", "GMT"):
         assert lotmark.one("config", "timezone", plain)["warnings"] == []
+
+
+def test_an_abbreviation_that_is_also_a_zone_warns(lotmark):
+    for zone in ("est", "PST8PDT"):
+        [warning] = lotmark.one("config", "timezone", zone)["warnings"]
+        assert "is an abbreviation" in warning
