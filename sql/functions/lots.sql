@@ -12,7 +12,7 @@ END $$;
 
 -- Takes `count` numbers under a prefix and returns the first. `start` is NULL to go on from the last
 -- number. `period` and `cycle` are as for may_have_lost(). `companion` is the prefix that the lot
--- takes next, if any: one `start` settles both after a restore, so both are named.
+-- takes next, if any: a restore leaves both in doubt, so both are named.
 CREATE FUNCTION reserve_numbers(wanted text, count bigint, start bigint, highest bigint,
                                 period date, cycle integer, companion text) RETURNS bigint
 LANGUAGE plpgsql AS $$
@@ -34,14 +34,20 @@ BEGIN
                             'the last that it knows', unsettled.at::date, wanted, old.last,
                             ', and ' || companion || ' past '
                                 || coalesce(last_issued(companion), 0)),
-                     'find the highest number on any such label, of any lot, and give a higher one '
-                     'with --start');
+                     format('find the highest serial on any such label, of any lot, and give %s; '
+                            'only if no label is past the record, give --start %s',
+                            CASE WHEN companion IS NULL THEN 'all of it with --after SERIAL'
+                                 ELSE 'one for each prefix with --after SERIAL,SERIAL' END,
+                            greatest(old.last, last_issued(companion)) + 1));
     END IF;
 
     first := coalesce(start, old.last + 1);
     IF first <= old.last THEN
         PERFORM fail('refused', format('%s is already issued up to %s', wanted, old.last),
-                     format('give --start %s or more, or leave it out', old.last + 1));
+                     CASE WHEN unsettled.id IS NULL
+                          THEN format('give --start %s or more, or leave it out', old.last + 1)
+                          ELSE 'the restore may have lost later ones: find the highest serial on '
+                               'any such label, and give all of it with --after SERIAL' END);
     ELSIF count > highest - first + 1 THEN
         PERFORM fail('refused',
                      format('a lot of %s would pass %s: only %s left under %s', count, highest,
@@ -84,7 +90,10 @@ BEGIN
 
     INSERT INTO module (batch_id, serial, customer_serial)
     SELECT new_batch, unnest(serials), unnest(customer_serials);
-    RETURN lot_json(new_lot);
+    RETURN coalesce((SELECT joined(lot_json(new_lot), json_build_object('warnings', ARRAY[warning]))
+                     FROM unguarded_lot_warning((facts ->> 'date')::date) warning
+                     WHERE warning IS NOT NULL),
+                    lot_json(new_lot));
 END $$;
 
 -- The field values of a lot, for --like.

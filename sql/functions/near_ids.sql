@@ -40,12 +40,13 @@ END $$;
 
 -- Stored IDs that one slip would turn into `typed`. Only the likeliest kind of slip that gives any
 -- counts: characters that look alike, then two in the wrong order, then one wrong, left out or added.
+-- After a restore there are none, since the ID may be right and its neighbour another real item.
 CREATE FUNCTION near_ids(typed text) RETURNS text[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     near text[] := '{}';
 BEGIN
-    IF length(typed) > 64 THEN
+    IF length(typed) > 64 OR lost_id_hint() IS NOT NULL THEN
         RETURN near;
     END IF;
     near := last_three_stored(array_remove(translate(typed, 'OI', '01') || ARRAY(

@@ -15,7 +15,8 @@ BEGIN
     PERFORM notice_restore();
     PERFORM lock_ids(alone => false);
     -- Labels printed earlier on the day of a restore may carry numbers that it took back.
-    suffix := (SELECT to_char(max(at), '"R"HH24MISS') FROM restore WHERE at >= current_date);
+    suffix := (SELECT to_char(max(at), '"R"HH24MISS') FROM restore
+               WHERE latest_date_at(at) >= current_date);
     FOR attempt IN 1..99999 LOOP
         id := concat(letters, to_char(current_date, 'YYMMDD'),
                      to_char(nextval(kind || '_number'), 'FM00000'), suffix);

@@ -26,8 +26,14 @@ BEGIN
     END IF;
 END $$;
 
+-- The date in the time zone that is furthest ahead. A restore may lose a change of the plant's zone.
+CREATE FUNCTION latest_date_at(moment timestamptz) RETURNS date
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT (moment AT TIME ZONE interval '14 hours')::date
+$$;
+
 -- Notes a restore from a backup, after which each counter must be set by a person. Lots that the
--- backup lacks may have been dated as far ahead as this plant has ever dated one.
+-- backup lacks may have been dated tomorrow, or as far ahead as this plant has ever dated one.
 CREATE FUNCTION record_restore(through date) RETURNS date
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -38,7 +44,7 @@ BEGIN
     IF coalesce(current_setting('lotmark.actor', true), '') = '' THEN
         PERFORM set_author(session_user, 'database', NULL);
     END IF;
-    through := greatest(through, current_date,
+    through := greatest(through, current_date + 1, latest_date_at(now()),
                         current_date + (SELECT max(batch.date - event.at::date)
                                         FROM batch JOIN event ON event.id = event_id
                                         WHERE event.kind = 'issue'));
@@ -57,13 +63,22 @@ BEGIN
     RETURN through;
 END $$;
 
+-- The latest date that a label lost in this restore is taken to have. The day after the restore is
+-- worked out anew, because the plant's time zone may have been set again since.
+CREATE FUNCTION guarded_through(r restore) RETURNS date
+LANGUAGE sql STABLE AS $$
+    SELECT greatest(r.through, r.at::date + 1,
+                    (SELECT through FROM restore_confirmation WHERE restore_id = r.id))
+$$;
+
 -- Whether labels that a restore lost may have the prefix of the day `period`. A serial that prints
 -- only part of the year has the same prefix every `cycle` years; for others that is NULL.
 CREATE FUNCTION may_have_lost(r restore, period date, cycle integer) RETURNS boolean
 LANGUAGE sql STABLE AS $$
-    SELECT period <= r.through
+    SELECT period <= guarded_through(r)
         OR EXISTS (SELECT FROM generate_series(cycle, 100, cycle) years
-                   WHERE period - make_interval(years => years) BETWEEN r.since AND r.through)
+                   WHERE period - make_interval(years => years) BETWEEN r.since AND greatest(
+                       r.through, (SELECT through FROM restore_confirmation WHERE restore_id = r.id)))
 $$;
 
 CREATE FUNCTION storage_is_new() RETURNS boolean
@@ -95,13 +110,35 @@ BEGIN
                  FROM unconfirmed_restore ORDER BY id DESC LIMIT 1);
 END $$;
 
+-- The last day that any restore guards.
+CREATE FUNCTION last_guarded_day() RETURNS date
+LANGUAGE sql STABLE AS $$
+    SELECT max(guarded_through(restore)) FROM restore
+$$;
+
+-- Until a supervisor has said how far ahead labels were dated, a lot past the guard is in doubt too.
+CREATE FUNCTION unguarded_lot_warning(made date) RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT format('the database was restored on %s; if labels dated %s were printed before that, '
+                  'this lot may repeat their serials, so check before you print it', at::date, made)
+    FROM unconfirmed_restore WHERE made > last_guarded_day() ORDER BY id DESC LIMIT 1
+$$;
+
+-- What to say of an unknown ID while a restore is unconfirmed; otherwise NULL.
+CREATE FUNCTION lost_id_hint() RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT 'if the ID is as on the label, set the item aside: a supervisor must record again '
+           'what was lost in the restore'
+    WHERE EXISTS (SELECT FROM unconfirmed_restore) OR storage_is_new()
+$$;
+
 -- What a supervisor has still to do after a restore, or NULL. `at` is null until the first write
 -- after a restore that was made with other tools. It is volatile, to see one that its statement made.
 CREATE FUNCTION restore_json() RETURNS json
 LANGUAGE sql AS $$
     SELECT json_build_object(
         'kind', 'restore', 'at', date_trunc('second', max(at)),
-        'last_stored', date_trunc('second', min(last_stored)),
+        'last_stored', date_trunc('second', min(last_stored)), 'through', last_guarded_day(),
         'containers', ARRAY(SELECT name FROM container
                             WHERE id IN (SELECT container_id FROM restore_container
                                          JOIN unconfirmed_restore r ON r.id = restore_id)
@@ -109,23 +146,43 @@ LANGUAGE sql AS $$
     FROM unconfirmed_restore HAVING count(*) > 0 OR storage_is_new()
 $$;
 
-CREATE FUNCTION confirm_restore(reason text) RETURNS json
+-- The lots since the restore that a guard through this date would have stopped.
+CREATE FUNCTION unguarded_lots(through date) RETURNS text[]
+LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(SELECT format('lot %s, dated %s, was issued since the restore without a guard; '
+                               'compare its serials with the older labels of that day', name, date)
+                 FROM batch JOIN lot ON lot.id = lot_id JOIN event ON event.id = event_id
+                 WHERE date > last_guarded_day() AND date <= through AND kind = 'issue'
+                   AND recorded_at >= (SELECT min(at) FROM unconfirmed_restore)
+                 ORDER BY batch.id)
+$$;
+
+-- `through` is the latest date on any label, or NULL. No label is over `most_ahead` days ahead.
+CREATE FUNCTION confirm_restore(reason text, through date, most_ahead integer) RETURNS json
 LANGUAGE plpgsql AS $$
 DECLARE
     confirmed json;
+    warnings text[];
 BEGIN
-    PERFORM lock_stock(alone => true);
+    PERFORM lock_stock(alone => true), lock_ids(alone => true);
     PERFORM notice_restore();
     confirmed := restore_json();
     IF confirmed IS NULL THEN
         PERFORM fail('refused', 'no restore is waiting to be confirmed');
+    ELSIF through > latest_date_at(now()) + most_ahead THEN
+        PERFORM fail('refused', format('%s is more than %s days after today, so no label has it',
+                                       through, most_ahead));
     END IF;
-    INSERT INTO restore_confirmation (restore_id, event_id)
-    VALUES ((SELECT max(id) FROM restore),
+    warnings := unguarded_lots(through);
+    INSERT INTO restore_confirmation (restore_id, through, event_id)
+    VALUES ((SELECT max(id) FROM restore), through,
             record_event('recovery', 0, reason => coalesce(reason, 'the holds are back'),
+                         detail => jsonb_build_object('through', greatest(through, last_guarded_day())),
                          others => ARRAY(SELECT container_id FROM restore_container
                                          JOIN unconfirmed_restore r ON r.id = restore_id)));
-    RETURN joined(confirmed, json_build_object('holds', ARRAY(SELECT list_holds(false))));
+    RETURN joined((confirmed::jsonb - 'through')::json,
+                  json_build_object('through', last_guarded_day(), 'warnings', warnings,
+                                    'holds', ARRAY(SELECT list_holds(false))));
 END $$;
 
 -- A restore never overwrites history.

@@ -5,7 +5,8 @@ ALTER TABLE restore ADD last_stored timestamptz; -- the time of the backup's las
 -- A supervisor's word that the holds are back, after this restore and all before it.
 CREATE TABLE restore_confirmation (
     restore_id integer PRIMARY KEY REFERENCES restore,
-    event_id bigint NOT NULL REFERENCES event
+    event_id bigint NOT NULL REFERENCES event,
+    through date -- the latest date on any label, if the supervisor gave one
 );
 
 -- A box or a pallet whose record may differ from what it holds, because of a restore.

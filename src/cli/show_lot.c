@@ -31,6 +31,7 @@ void show_new_lot(const view_state *state, json_t *result)
     print(PLAIN, ": %lld module%s of %s\n", count, plural(count), text_of(result, "model"));
     print_serial_ranges(result);
     print_grade(result);
+    print_warnings(json_object_get(result, "warnings"));
 }
 
 void show_lot_line(const view_state *state, json_t *result)

@@ -23,6 +23,7 @@ typedef struct part {
     size_t start;
     size_t end;
     lm_dictionary unknown; /* an lm_near_ids under each key that is not stored */
+    lm_buffer lost_hint;   /* empty unless a restore is unconfirmed */
 } part;
 
 static const char *text_at(const part *self, size_t index)
@@ -30,16 +31,19 @@ static const char *text_at(const part *self, size_t index)
     return json_string_value(json_array_get(self->given->ids, index));
 }
 
+static lm_status make_decoder(lm_decoder *decoder, lm_call *call, lm_error *error)
+{
+    const lm_catalog *catalog;
+    lm_status status = lm_session_catalog(&catalog, call->session, error);
+    return status == LM_OK ? lm_decoder_init(decoder, catalog, NULL, error) : status;
+}
+
 /* Says what can be told of an ID that is not stored: what it would mean, and what is like it. */
-static lm_status report_unknown(lm_call *call, const char *text, const char *key,
+static lm_status report_unknown(const part *self, const char *text, const char *key,
                                 const lm_near_ids *near, lm_error *error)
 {
     lm_decoder decoder;
-    const lm_catalog *catalog;
-    lm_status status = lm_session_catalog(&catalog, call->session, error);
-    if (status == LM_OK) {
-        status = lm_decoder_init(&decoder, catalog, NULL, error);
-    }
+    lm_status status = make_decoder(&decoder, self->call, error);
     if (status != LM_OK) {
         return status;
     }
@@ -55,7 +59,15 @@ static lm_status report_unknown(lm_call *call, const char *text, const char *key
 
     lm_error misfit;
     lm_error failure;
-    if (lm_decode_to_json(&extra, "decoded", &decoder, text, &misfit) == LM_OK) {
+    bool decodes = lm_decode_to_json(&extra, "decoded", &decoder, text, &misfit) == LM_OK;
+    bool may_be_lost = self->lost_hint.size > 0;
+    if (near->differ_in_tail) {
+        lm_error_set(&failure, LM_NOT_FOUND, "%s is stored only with another tail, as %s", key,
+                     lm_buffer_text(&names));
+    } else if (decodes && may_be_lost) {
+        lm_error_set(&failure, LM_NOT_FOUND,
+                     "%s is not in this database; it may have been lost in the restore", key);
+    } else if (decodes) {
         lm_error_set(&failure, LM_NOT_FOUND, "%s is well-formed, but was not issued here", key);
     } else if (misfit.position > 0) {
         lm_error_set(&failure, LM_NOT_FOUND, "%s is not in this database, and is no serial: %s",
@@ -65,11 +77,15 @@ static lm_status report_unknown(lm_call *call, const char *text, const char *key
     } else {
         lm_error_set(&failure, LM_NOT_FOUND, "%s is not in this database", key);
     }
-    if (names.size > 0) {
+    if (near->differ_in_tail) {
+        lm_error_hint(&failure, "read the whole serial from the label");
+    } else if (may_be_lost) {
+        lm_error_hint(&failure, "%s", self->lost_hint.data);
+    } else if (names.size > 0) {
         lm_error_hint(&failure, "did you mean %s?", names.data);
     }
     lm_keyboard_explain(&decoder, text, &failure);
-    lm_call_fail_item(call, text, &failure, extra.failed ? NULL : extra.data);
+    lm_call_fail_item(self->call, text, &failure, extra.failed ? NULL : extra.data);
     lm_buffer_free(&names);
     lm_buffer_free(&extra);
     return LM_OK;
@@ -96,6 +112,22 @@ static lm_status query_keys(lm_rows **rows, const part *self, size_t start, size
     return status;
 }
 
+/* After a restore, an unknown ID may be right, and one like it is another real item. */
+static lm_status find_near(part *self, lm_error *error)
+{
+    lm_db *db = self->call->db;
+    lm_decoder decoder;
+    lm_status status = lm_db_value(db, &self->lost_hint, "SELECT coalesce(lost_id_hint(), '')",
+                                   LM_NO_PARAMETERS, error);
+    if (status == LM_OK && self->lost_hint.size == 0) {
+        status = lm_near_ids_find(&self->unknown, db, error);
+    }
+    if (status == LM_OK) {
+        status = make_decoder(&decoder, self->call, error);
+    }
+    return status == LM_OK ? lm_near_ids_find_tails(&self->unknown, &decoder, db, error) : status;
+}
+
 static lm_status find_unknown(part *self, lm_error *error)
 {
     lm_rows *rows;
@@ -109,7 +141,7 @@ static lm_status find_unknown(part *self, lm_error *error)
                                    &(lm_near_ids){0}, error);
     }
     lm_rows_free(rows);
-    return status == LM_OK ? lm_near_ids_find(&self->unknown, self->call->db, error) : status;
+    return status == LM_OK && self->unknown.count > 0 ? find_near(self, error) : status;
 }
 
 static lm_status report_ids(const part *self, size_t start, size_t end, lm_error *error)
@@ -134,7 +166,7 @@ static lm_status report_ids(const part *self, size_t start, size_t end, lm_error
         } else {
             const lm_near_ids *near =
                 number ? lm_dictionary_entry(&self->unknown, number) : &(lm_near_ids){0};
-            status = report_unknown(self->call, text, key, near, error);
+            status = report_unknown(self, text, key, near, error);
         }
     }
     lm_buffer_free(&json);
@@ -158,6 +190,7 @@ static lm_status look_up_part(part *self, lm_error *error)
         lm_buffer_free(&near->names);
     }
     lm_dictionary_free(&self->unknown);
+    lm_buffer_free(&self->lost_hint);
     return status;
 }
 
@@ -167,8 +200,8 @@ static lm_status look_up(lm_call *call, lm_error *error)
     lm_status status = lm_given_ids_read(&given, call, NULL, error);
     size_t count = json_array_size(given.ids);
     for (size_t at = 0; at < count && status == LM_OK; at += IDS_AT_ONCE) {
-        part next = {
-            call, &given, at, end_of(at, IDS_AT_ONCE, count), {.entry_size = sizeof(lm_near_ids)}};
+        part next = {call, &given, at, end_of(at, IDS_AT_ONCE, count),
+                     .unknown.entry_size = sizeof(lm_near_ids)};
         status = look_up_part(&next, error);
     }
     lm_given_ids_free(&given);

@@ -18,6 +18,7 @@ typedef struct lot_plan {
     lm_serial serials[2];
     size_t serial_count;
     long long count;
+    long long starts[2]; /* the first number of each serial, or 0 to go on from the last */
 } lot_plan;
 
 /* Takes from `old` (name -> {code}) each value that the scheme has and that `asked` lacks. */
@@ -93,6 +94,67 @@ static lm_status choose_date(lm_date *date, lm_call *call, lm_error *error)
     return status;
 }
 
+/* The number in `key` if it is a serial with the counter of `serial`, and otherwise -1. */
+static long long sequence_in(const char *key, const lm_serial *serial)
+{
+    const lm_scheme *scheme = serial->scheme;
+    const lm_number *sequence = &scheme->numbers[LM_SEQUENCE];
+    char prefix[LM_SERIAL_SIZE];
+    lm_serial_counter_prefix(serial, prefix);
+    if (strlen(key) != scheme->length && strlen(key) != scheme->short_length) {
+        return -1;
+    }
+    for (size_t i = 0; prefix[i]; i++) {
+        if (prefix[i] == LM_SEQUENCE_MARK ? !strchr(sequence->alphabet, key[i])
+                                          : prefix[i] != key[i]) {
+            return -1;
+        }
+    }
+    return lm_number_read(sequence, key);
+}
+
+static lm_status start_after(lot_plan *plan, const char *text, lm_error *error)
+{
+    char key[LM_ID_SIZE];
+    lm_status status = lm_id_key(key, text, error);
+    if (status != LM_OK) {
+        return status;
+    }
+    char prefixes[2][LM_SERIAL_SIZE] = {"", ""};
+    for (size_t i = 0; i < plan->serial_count; i++) {
+        long long next = sequence_in(key, &plan->serials[i]) + 1;
+        if (next > 0) {
+            plan->starts[i] = next > plan->starts[i] ? next : plan->starts[i];
+            return LM_OK;
+        }
+        lm_serial_counter_prefix(&plan->serials[i], prefixes[i]);
+    }
+    return lm_fail_hint(error, LM_REFUSED,
+                        "give the whole serial from a label with this lot's fields and date",
+                        "%s is not a serial under %s%s%s", key, prefixes[0],
+                        *prefixes[1] ? " or " : "", prefixes[1]);
+}
+
+/* The two serials count separately, so a serial in --after says nothing of the other one. */
+static lm_status choose_starts(lot_plan *plan, const lm_call *call, lm_error *error)
+{
+    const char *after = lm_call_text(call, "after");
+    char *texts = after ? strdup(after) : NULL;
+    lm_status status = after && !texts ? lm_fail_memory(error) : LM_OK;
+    for (char *rest = texts; rest && status == LM_OK;) {
+        status = start_after(plan, strsep(&rest, ","), error);
+    }
+    free(texts);
+    long long start = lm_call_number(call, "start");
+    if (status == LM_OK && start && plan->starts[0] && plan->starts[plan->serial_count - 1]) {
+        return lm_fail(error, LM_USAGE, "give --after or --start, not both");
+    }
+    for (size_t i = 0; i < plan->serial_count; i++) {
+        plan->starts[i] = plan->starts[i] ? plan->starts[i] : start;
+    }
+    return status;
+}
+
 static lm_status make_plan(lot_plan *plan, lm_call *call, lm_error *error)
 {
     lm_recipe *recipe = &plan->recipe;
@@ -117,7 +179,7 @@ static lm_status make_plan(lot_plan *plan, lm_call *call, lm_error *error)
     if (status == LM_OK && *factory) {
         status = lm_catalog_factory(&plan->factory, call->catalog, recipe->model, factory, error);
     }
-    return status;
+    return status == LM_OK ? choose_starts(plan, call, error) : status;
 }
 
 /* Reserves the lot's numbers under the prefix of `serial`, and spells them into an SQL array. */
@@ -140,7 +202,7 @@ static lm_status take_serials(lm_buffer *array, const lot_plan *plan, const lm_s
     const lm_number *year = &serial->scheme->numbers[LM_YEAR];
     char years[LM_NUMBER_SIZE];
     const char *cycle = year->repeats ? lm_number_text(years, year->count) : NULL;
-    const char *chosen_start = lm_number_text(start, lm_call_number(call, "start"));
+    const char *chosen_start = lm_number_text(start, plan->starts[serial - plan->serials]);
 
     lm_buffer answer = {0};
     lm_status status =
@@ -246,7 +308,8 @@ const lm_operation lm_op_lot_create = {
             {"name", LM_TEXT, 0, "ID", "your own ID for the lot, such as a work order", 0},
             {"like", LM_TEXT, LM_ONE_ID, "LOT", "take the fields that are not given from this lot",
              0},
-            {"start", LM_NUMBER, 0, "N", "start at this number, which must be past the last issued",
+            {"start", LM_NUMBER, 0, "N", "start at this decimal number, past the last issued", 0},
+            {"after", LM_TEXT, 0, "SERIAL[,SERIAL]", "go on after the highest serial on any label",
              0},
             {0},
         },

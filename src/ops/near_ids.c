@@ -10,6 +10,7 @@
 #include "base/edit_trie.h"
 #include "base/utf8.h"
 #include "ops/call.h"
+#include "ops/short_serials.h"
 
 enum {
     FEW = 32,
@@ -226,4 +227,30 @@ lm_status lm_near_ids_find(lm_dictionary *unknown, lm_db *db, lm_error *error)
         lm_rows_free(rows);
     }
     return status;
+}
+
+static void add_other_tail(void *unknown, size_t number, const char *stored)
+{
+    lm_near_ids *near = lm_dictionary_entry(unknown, (uint32_t)number);
+    if (!near->differ_in_tail) {
+        lm_buffer_truncate(&near->names, 0);
+        near->count = 0;
+        near->differ_in_tail = true;
+    }
+    add_name(near, stored);
+}
+
+lm_status lm_near_ids_find_tails(lm_dictionary *unknown, const lm_decoder *decoder, lm_db *db,
+                                 lm_error *error)
+{
+    lm_short_forms forms = {0};
+    for (uint32_t number = 1; number <= unknown->count; number++) {
+        lm_serial serial;
+        lm_error misfit;
+        if (lm_decoder_read(decoder, lm_dictionary_key(unknown, number), &serial, &misfit) ==
+            LM_OK) {
+            lm_short_forms_add(&forms, serial.scheme, serial.text, number);
+        }
+    }
+    return lm_short_forms_find(&forms, db, add_other_tail, unknown, error);
 }

@@ -121,3 +121,50 @@ def test_the_lot_form_asks_for_both(site, chromium):
         chromium.see("main", "C3", "0002")
         assert chromium.forget() == []
     assert site.one("lot", "list")["customer_last"].endswith("0002A01")
+
+
+def test_after_a_restore_a_lot_goes_on_from_a_label_in_base_36(site):
+    def refusal(*words, status=1):
+        return site.error("lot", "create", "D1", 1, *PPID, "--date", "2020-05-20", *words,
+                          status=status)
+
+    issue(site, "D1", 5, *PPID, "revision=A00")
+    site.run("db", "guard")
+    assert "--after SERIAL" in refusal()["hint"]
+    low = refusal("--start", 3)["hint"]
+    assert "--after SERIAL" in low and "leave it out" not in low
+    assert "up to 5" in refusal("--after", "CN0WK2PN7426105K0002A00")["message"]
+    for wrong in ("0019", "CN0WK2PN7426105L0019A00", "CN0WK2PN7426105K0019A0"):
+        assert "not a serial under CN0WK2PN7426105K####" in refusal("--after", wrong)["message"]
+    refusal("--after", "CN0WK2PN7426105K0019", "--start", 50, status=2)
+    lot = issue(site, "D1", 1, *PPID, "revision=A01", "--after", "cn-0wk2pn-74261-05k-0019-a00")
+    assert lot["first"] == "CN0WK2PN7426105K001AA01"
+
+
+def test_the_lot_form_takes_the_last_label(site, chromium):
+    last = site.one("lot", "create", "D1", 1, *PPID)["last"][:16] + "0019"
+    site.run("db", "guard")
+    with serving(site) as service:
+        chromium.open(service, "supervisor", "lots")
+        chromium.fill(model="D1")
+        chromium.fill(count="1", country="CN", part="0WK2PN", maker="74261", after=last)
+        chromium.click("Issue lot")
+        chromium.see("main", last[:16] + "001A")
+        chromium.go("today")
+        chromium.go("lots")
+        chromium.fill(count="1")
+        chromium.run("const date = document.querySelector('[name=date]'); date.stepUp(5)")
+        chromium.click("Issue lot")
+        chromium.see("dialog", "may repeat their serials")
+
+
+def test_serials_that_differ_only_in_the_tail_are_named(site):
+    stored = issue(site, "D1", 1, *PPID, "revision=A00")["first"]
+    short, other = stored[:20], stored[:16] + "0007"
+    warnings = site.one("import", "-", "--model", "D1", "--year", 2020, stdin="\n".join(
+        ["serial", short + "A05", other + "A00", other, stored[:16] + "0008A00"]))["warnings"]
+    assert len(warnings) == 2
+    assert f"{short}A05 and {stored} (stored)" in str(warnings) and other + "A00" in str(warnings)
+    failure = site.one("lookup", short, status=1)
+    assert failure["near"] == [stored, short + "A05"]
+    assert f"{stored} or {short}A05" in failure["error"]["message"]

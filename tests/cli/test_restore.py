@@ -1,9 +1,11 @@
 """After a restore: no box is filled twice, no ID repeats, and shipments warn."""
+import datetime
 import subprocess
 
 import pytest
 
 from support import postgres
+from support.program import MONITOR, MONITOR_FIELDS, assignments
 from support.service import serving
 from support.station import Terminal, run_station, verdicts
 
@@ -153,9 +155,72 @@ def test_the_pages_warn_and_a_supervisor_confirms_on_today(lotmark, service, bro
 
     browser.open(service, "supervisor", "today")
     browser.click("The holds are back")
+    browser.see("dialog", "Latest date on any label")
     browser.click("Confirm")
     browser.count(".notice", 0)
     assert lotmark.look(box)["history"][-1]["event"] == "recovery"
     lotmark.run("scrap", serials[0], *lotmark.modules(2, "--start", 9), "--reason", "flooded")
     browser.go("recall?model=M230HGE-L20")
     browser.see(".totals", "2 In the plant 2 Scrapped")
+
+
+def refused_lot(site, *options):
+    return site.error("lot", "create", MONITOR, 1, *assignments(MONITOR_FIELDS), *options)
+
+
+def day(site, offset):
+    return str(site.sql("SELECT current_date")[0][0] + datetime.timedelta(offset))
+
+
+def test_each_of_two_serials_goes_on_after_its_own_label(lotmark, restore):
+    lotmark.lot(1)
+    lotmark.run("db", "backup", "all.backup")
+    lotmark.lot(4, revision="C3")  # the same customer prefix
+    lost = lotmark.lot(2)
+    site = restore()
+    dated = ("--date", lost["date"])
+    assert "labels CMN" in refused_lot(site, *dated, "--after", lost["last"])["message"]
+    slip = lost["last"][:-1] + "X"
+    assert "not a serial" in refused_lot(site, *dated, "--after", slip)["message"]
+    lot = site.lot(1, "--after", f"{lost['customer_last']}, {lost['last']}")
+    assert (lot["first"][-4:], lot["customer_first"][-4:]) == ("0004", "0008")
+
+
+def test_the_guard_covers_tomorrow_and_the_date_that_is_confirmed(lotmark):
+    lotmark.run("db", "guard")
+    assert "restored" in refused_lot(lotmark, "--date", day(lotmark, 1))["message"]
+    early = lotmark.lot(1, date=day(lotmark, 5))
+    assert "may repeat" in early["warnings"][0]
+    too_far = lotmark.error("restore", "confirm", "--through", day(lotmark, 40))
+    assert "31 days" in too_far["message"]
+    confirmed = lotmark.one("restore", "confirm", "--through", day(lotmark, 6))
+    assert confirmed["through"] == day(lotmark, 6) and early["id"] in confirmed["warnings"][0]
+    assert "restored" in refused_lot(lotmark, "--date", day(lotmark, 6))["message"]
+    assert "warnings" not in lotmark.lot(1, date=day(lotmark, 7))
+
+
+def test_the_guard_covers_a_time_zone_that_the_restore_lost(lotmark):
+    lotmark.run("config", "timezone", "Etc/GMT+12")
+    lotmark.run("db", "guard")
+    lotmark.run("config", "timezone", "Pacific/Kiritimati")
+    assert "restored" in refused_lot(lotmark)["message"]
+    tomorrow = datetime.datetime.now(datetime.timezone.utc) + datetime.timedelta(hours=14 + 24)
+    assert "restored" in refused_lot(lotmark, "--date", tomorrow.date())["message"]
+    assert "R" in lotmark.box()
+
+
+def test_a_lost_id_gets_no_suggestion_and_comes_back_by_import(lotmark, restore):
+    lotmark.box(*lotmark.modules(2))
+    lotmark.run("db", "backup", "all.backup")
+    [serial] = lotmark.modules(1)
+    box = lotmark.box(serial)
+    site = restore()
+    for lost in (serial, box):
+        failure = site.one("lookup", lost, status=1)
+        assert failure["near"] == [] and "lost in the restore" in failure["error"]["hint"]
+    assert "did you mean" not in site.run("ship", box, "--to", "Acme", status=1).stderr
+    assert "shipments, returns" in site.run("today").stdout
+    site.run("import", "-", "--model", MONITOR, "--year", 2012, stdin=f"serial,box\n{serial},{box}")
+    assert site.one("ship", box, "--to", "Acme")["count"] == 1
+    site.run("restore", "confirm")
+    assert "did you mean" in site.error("ship", serial[:-1] + "9", "--to", "Acme")["hint"]

@@ -123,7 +123,7 @@ static lm_status note_serials(lm_import_batch *batch, lm_import *import, const l
     if (own == other && batch->model->customer_scheme) {
         lm_list_warn(import->list, LM_WARNING_OF_VALUE, row->origin,
                      "only one of the module's two serials is given, so the other's counter does "
-                     "not move; a new lot with that date needs --start");
+                     "not move; a new lot with that date needs --after");
     }
     batch->zbd = lm_serial_is_zbd(own) || lm_serial_is_zbd(other);
     lm_status status = add_prefix(&batch->prefixes[LM_OWN], import, own, error);

@@ -185,5 +185,6 @@ lm_status lm_import_compare(lm_import *import, lm_error *error)
         return status;
     }
     lm_import_count_new(import);
-    return compare_items(import, error);
+    status = compare_items(import, error);
+    return status == LM_OK ? lm_import_compare_tails(import, error) : status;
 }

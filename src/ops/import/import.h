@@ -2,9 +2,12 @@
  * The inside of `import`. The file is read into a compact plan, without any lock. The plan is then
  * checked against itself and the database, and only if no row is bad is it stored.
  *
- *   rows.c       reads the serials of an entry of the list; batches.c, dating.c and places.c read
- * the rest tally.c      finds repeated serials and counts what is new conflicts.c  compares the
- * plan with the database store.c      writes the plan findings.c   reports bad rows
+ * - rows.c reads the serials of an entry; batches.c, dating.c and places.c read the rest
+ * - tally.c finds repeated serials and counts what is new
+ * - conflicts.c compares the plan with the database
+ * - tails.c finds serials that differ only in an optional tail
+ * - store.c writes the plan
+ * - findings.c reports bad rows
  */
 #ifndef LM_OPS_IMPORT_IMPORT_H
 #define LM_OPS_IMPORT_IMPORT_H
@@ -220,6 +223,11 @@ void lm_import_count_new(lm_import *import);
 
 /* In the transaction: takes the locks, finds the modules that are stored, and counts the rest. */
 lm_status lm_import_compare(lm_import *import, lm_error *error);
+
+/* tails.c */
+
+/* Warns of each new serial that is another one but for its optional tail. */
+lm_status lm_import_compare_tails(lm_import *import, lm_error *error);
 
 /* store.c */
 

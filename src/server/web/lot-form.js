@@ -3,7 +3,7 @@ import { ask, askForFile, asProblem, Intent, path, Problem, query } from "./api.
 import { codeOptions } from "./catalog.js";
 import { afterPause, element, fill } from "./dom.js";
 import {
-  card, choice, field, form, labelPicture, notice, showResult, valuesIn,
+  card, choice, dialog, field, form, labelPicture, notice, showResult, valuesIn,
 } from "./parts.js";
 import { remember, remembered } from "./saved.js";
 import { serialFigure } from "./serial-figure.js";
@@ -115,18 +115,34 @@ export function lotForm(catalog, session, issued) {
     field("Made on", date),
     field("Lot name", element("input", { name: "name", placeholder: "Automatic", autocomplete: "off" }),
       "Such as a work order"));
+  const numbering = element("div", "fields",
+    field("After serial", element("input", { name: "after", class: "code", autocomplete: "off" }),
+      "The highest serial on any label. If it has two, put a comma between them."),
+    field("Start at", element("input", { type: "number", name: "start", min: 1 }),
+      "A decimal number. Use it only if no label is past the record."));
   const fields = element("div", "fields");
   const shown = element("div", "stack preview");
   const model = () => catalog.models[models.selectedIndex];
   const update = () => showResult(shown, () => preview(model(), valuesIn(fields), date.value, catalog));
 
   const intent = new Intent();
-  const entry = form("Issue lot", [basics, element("h3", {}, "What the serials say"), fields], async () => {
+  const parts = [basics, element("h3", {}, "What the serials say"), fields,
+    element("h3", {}, "Only after a restore"), numbering];
+  const entry = form("Issue lot", parts, async () => {
     const given = valuesIn(basics);
-    const body = { ...given, count: Number(given.count), fields: valuesIn(fields) };
+    const { after, start } = valuesIn(numbering);
+    const body = {
+      ...given, count: Number(given.count), fields: valuesIn(fields),
+      after, start: start ? Number(start) : undefined,
+    };
     const lot = await intent.carryOut(ask, "v1/lots", body);
     remember("lot", { model: given.model, fields: body.fields });
-    issued(lot);
+    if (lot.warnings) {
+      dialog("Check before you print", "OK", [notice("bad", sentence(lot.warnings[0]))], async () => {})
+        .addEventListener("close", () => issued(lot));
+    } else {
+      issued(lot);
+    }
   }, element("span", "faint small", "A serial that is issued can never be taken back."));
   models.addEventListener("change", () => fill(fields, fieldControls(model(), valuesIn(fields))));
   // Scanning a work order into a field ends in Enter, which must not issue the lot.

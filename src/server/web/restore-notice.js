@@ -3,21 +3,38 @@ import { may } from "./account.js";
 import { ask, Intent } from "./api.js";
 import { button, element } from "./dom.js";
 import { dialog, field, itemLink, notice } from "./parts.js";
-import { dayAndTime } from "./words.js";
+import { dayAndTime, sentence } from "./words.js";
 
 /** @import {Session} from "./types.js" */
 
-/** @typedef {{at: string | null, last_stored: string | null, containers: string[]}} Restore */
+/**
+ * @typedef {object} Restore
+ * @property {string | null} at
+ * @property {string | null} last_stored
+ * @property {string | null} through The last day whose serials are guarded.
+ * @property {string[]} containers
+ */
 
-/** @param {() => Promise<unknown>} refresh */
-function askToConfirm(refresh) {
+/**
+ * @param {Restore} restore
+ * @param {() => Promise<unknown>} refresh
+ */
+function askToConfirm({ through }, refresh) {
   const intent = new Intent();
   dialog("Are the holds back?", "Confirm", [
-    element("p", {}, "After this, shipments no longer warn that holds may be missing."),
+    element("p", {}, "Confirm when the lost lots, boxes, shipments, returns, holds and scraps are recorded ",
+      "again. After this, shipments no longer warn that holds may be missing."),
+    field("Latest date on any label", element("input", { type: "date", name: "through" }),
+      `Needed if a label is dated after ${through ?? "tomorrow"}, so that its serial is not issued again.`),
     field("What was checked", element("input", { name: "reason" }), "Optional. It goes in the history."),
   ], async (values) => {
-    await intent.carryOut(ask, "v1/restore/confirm", values);
+    /** @type {{warnings: string[]}} */
+    const { warnings } = await intent.carryOut(ask, "v1/restore/confirm", values);
     await refresh();
+    if (warnings.length > 0) {
+      dialog("These lots may repeat serials", "OK",
+        warnings.map((warning) => notice("bad", sentence(warning))), async () => {});
+    }
   });
 }
 
@@ -34,10 +51,12 @@ export function restoreNotice(restore, session, refresh) {
   return notice("bad",
     element("strong", {}, `The database was restored${at ? ` on ${dayAndTime(at)}` : ""}.`),
     element("p", {},
-      `Holds and scraps made after ${lastStored ? dayAndTime(lastStored) : "the backup"} are lost. `,
-      "Make them again. Every shipment warns until a supervisor confirms that they are back."),
+      `The work done after ${lastStored ? dayAndTime(lastStored) : "the backup"} is lost. `,
+      "Record the lost lots and boxes again. Repeat the shipments, returns, holds and scraps, ",
+      "or a recall will miss them. Every shipment warns until a supervisor confirms that they are back."),
     containers.length > 0 &&
       element("p", {}, "Check what these really hold: ", containers.flatMap((id) => [itemLink(id), " "])),
     may(session, "supervisor") &&
-      element("div", "buttons", button("The holds are back", () => askToConfirm(refresh), "primary")));
+      element("div", "buttons",
+        button("The holds are back", () => askToConfirm(restore, refresh), "primary")));
 }
