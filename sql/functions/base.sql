@@ -116,9 +116,12 @@ BEGIN
     IF unknown IS NOT NULL THEN
         PERFORM fail('not_found',
                      format('%s is not in this database', unknown[1])
-                         || and_more(cardinality(unknown)),
-                     'did you mean ' || nullif(array_to_string(near_ids(unknown[1]), ' or '), '')
-                         || '?');
+                         || and_more(cardinality(unknown))
+                         -- The list of refused scans keeps no hints.
+                         || CASE WHEN lost_id_hint() IS NULL THEN ''
+                                 ELSE '; it may have been lost in the restore' END,
+                     coalesce(lost_id_hint(), 'did you mean '
+                         || nullif(array_to_string(near_ids(unknown[1]), ' or '), '') || '?'));
     END IF;
     SELECT * INTO wrong FROM unnest(items) WHERE kind <> ALL (kinds) LIMIT 1;
     IF FOUND THEN
