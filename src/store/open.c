@@ -111,15 +111,6 @@ static lm_status connect_to(lm_db **out, const lm_store_address *address, bool f
     return status;
 }
 
-/* A private cluster may also be given by a connection string, but always by its socket. */
-static void resume_archiving(lm_db *db)
-{
-    if (*PQhost(db->connection) == '/') {
-        lm_db_script(db, "SELECT resume_archiving()",
-                     NULL); /* backup_problem() tells if it failed */
-    }
-}
-
 static lm_status open_store(lm_db **out, const lm_store_address *address, bool upgrade,
                             bool for_restore, lm_error *error)
 {
@@ -131,7 +122,8 @@ static lm_status open_store(lm_db **out, const lm_store_address *address, bool u
         status = lm_schema_prepare(*out, upgrade || !address->connection, error);
     }
     if (status == LM_OK) {
-        resume_archiving(*out);
+        /* A connection string may lead to a private cluster too. The status shows a failure. */
+        lm_db_script(*out, "SELECT resume_archiving()", NULL);
     } else {
         lm_db_close(*out);
         *out = NULL;
