@@ -108,6 +108,7 @@ void show_db_check(const view_state *state, json_t *result)
     print(GREEN, "The current state and the history agree\n");
     print_content(result);
     print_backup(json_object_get(result, "backup"));
+    print_warnings(json_object_get(result, "warnings"));
 }
 
 void show_restore(const view_state *state, json_t *result)
@@ -123,10 +124,8 @@ void show_restore(const view_state *state, json_t *result)
         print_backup(json_object_get(result, "backup"));
         print_warnings(json_object_get(result, "warnings"));
     }
-    print(YELLOW, "A lot dated up to %s now needs --start, once for each prefix.\n",
+    print(YELLOW, "A lot dated up to %s now needs --after, once for each prefix.\n",
           text_of(result, "through"));
-    print(PLAIN,
-          "If labels were printed with a later date, run `lotmark db guard --through DATE`.\n");
     print_restore_notice(json_object_get(result, "restore"));
     print(YELLOW, "What was printed after the backup is not known.\n");
     print(PLAIN, "A nameplate that it has as unprinted is now uncertain: see `lotmark print status "

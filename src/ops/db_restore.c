@@ -12,7 +12,7 @@
 
 #define THROUGH_PARAMETER                                                                          \
     {                                                                                              \
-        "through", LM_DATE, 0, "DATE", "the latest date on any label, if that is after today", 0   \
+        "through", LM_DATE, 0, "DATE", "the latest date on any label, if after tomorrow", 0        \
     }
 
 /* Records the restore, within a transaction, and adds the result to `json`. */
@@ -248,7 +248,7 @@ const lm_operation lm_op_db_restore = {
     .name = "db restore",
     .summary = "Load a backup into an empty database",
     .details = "Labels may exist that the backup does not know. So afterwards, a lot dated up to\n"
-               "today needs --start, once for each prefix. backup.md has the whole procedure.",
+               "tomorrow needs --after, once for each prefix. backup.md has the whole procedure.",
     .example = "db restore /mnt/backup/lotmark",
     .parameters =
         (const lm_parameter[]){

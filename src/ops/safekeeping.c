@@ -4,6 +4,7 @@
 #include "base/json_writer.h"
 #include "ops/call.h"
 #include "ops/database.h"
+#include "ops/short_serials.h"
 #include "ops/table.h"
 #include "store/backup.h"
 
@@ -21,7 +22,10 @@ static lm_status check_backup(lm_call *call, lm_error *error)
                               "the backup to %s is failing: %s", lm_json_text(backup, "folder", ""),
                               problem);
     } else if (status == LM_OK) {
-        status = lm_call_emit_buffer(call, &json, error);
+        status = lm_short_forms_check(summary, call, error);
+    }
+    if (status == LM_OK) {
+        status = lm_call_emit_json(call, json_incref(summary), error);
     }
     json_decref(summary);
     lm_buffer_free(&json);
