@@ -63,18 +63,21 @@ RETURNS text
 LANGUAGE plpgsql SET enable_seqscan = off AS $$
 DECLARE
     earlier request;
+    spelling text;
 BEGIN
     PERFORM pg_advisory_xact_lock(request_lock(who, given_key));
     -- The first commit may be visible here and yet have reached no standby. Locking its row is a
     -- write, so this transaction's commit waits until a standby has both.
-    SELECT * INTO earlier FROM request
-    WHERE actor = who AND key IN (header, given_key, to_json(given_key)::text)
-    ORDER BY key = header DESC, key = given_key DESC LIMIT 1 FOR UPDATE;
+    -- With `key IN (...)`, a plan made while the table was small would read all of the token's keys.
+    FOREACH spelling IN ARRAY ARRAY[header, given_key, to_json(given_key)::text] LOOP
+        SELECT * INTO earlier FROM request WHERE actor = who AND key = spelling FOR UPDATE;
+        EXIT WHEN FOUND;
+    END LOOP;
     IF earlier.fingerprint <> given_fingerprint THEN
         PERFORM fail('invalid',
                      format('the Idempotency-Key %s was used for a different request', given_key),
                      'give each new request a new key');
-    ELSIF FOUND AND earlier.answer IS NULL THEN
+    ELSIF earlier.key IS NOT NULL AND earlier.answer IS NULL THEN
         PERFORM fail('refused',
                      format('the first request with the Idempotency-Key %s was cut short, and may '
                             'have done part of its work', given_key),

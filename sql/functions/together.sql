@@ -110,11 +110,11 @@ DECLARE
                            ELSE pg_try_advisory_xact_lock(request_lock(name, key)) END)
         FROM unnest(digests, keys) sent (given, key));
 BEGIN
-    -- Release 1.0 stored a quoted key with its quotes.
-    RETURN ARRAY(SELECT CASE WHEN (SELECT true FROM request
-                                   WHERE actor = who AND key IN (given, to_json(given)::text)
-                                   LIMIT 1) IS NULL
-                             THEN who END
+    -- Release 1.0 stored a quoted key with its quotes. See claim_request() for why there is no IN.
+    RETURN ARRAY(SELECT CASE WHEN coalesce(
+                     (SELECT true FROM request WHERE actor = who AND key = given),
+                     (SELECT true FROM request WHERE actor = who AND key = to_json(given)::text))
+                     IS NULL THEN who END
                  FROM unnest(actors, keys) sent (who, given));
 END $$;
 
