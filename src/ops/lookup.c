@@ -56,6 +56,9 @@ static lm_status report_unknown(const part *self, const char *text, const char *
         lm_buffer_join(&names, " or ", name);
     }
     lm_json_end_list(&extra);
+    if (near->is_skipped) {
+        lm_json_write_boolean(&extra, "near_skipped", true);
+    }
 
     lm_error misfit;
     lm_error failure;
@@ -83,6 +86,8 @@ static lm_status report_unknown(const part *self, const char *text, const char *
         lm_error_hint(&failure, "%s", self->lost_hint.data);
     } else if (names.size > 0) {
         lm_error_hint(&failure, "did you mean %s?", names.data);
+    } else if (near->is_skipped && !failure.hint[0]) {
+        lm_error_hint(&failure, "look it up alone to see the IDs that are like it");
     }
     lm_keyboard_explain(&decoder, text, &failure);
     lm_call_fail_item(self->call, text, &failure, extra.failed ? NULL : extra.data);

@@ -1,7 +1,8 @@
 /*
  * near_ids() in sql/functions tries a thousand spellings of an ID in the indexes, which is quickest
  * for a few IDs. For many, the stored IDs are instead read once, in order, and matched against them
- * all. Each stretch that can match none is skipped.
+ * all. Each stretch that can match none is skipped. If that still leaves too many to read, as it
+ * does for slips from all over a large database, only the first few IDs get suggestions.
  */
 #include "ops/near_ids.h"
 
@@ -19,6 +20,7 @@ enum {
     /* Stored IDs are read a page at a time. Pages grow for as long as nothing is skipped. */
     SMALLEST_PAGE = 128,
     LARGEST_PAGE = 8192,
+    MOST_READ = 60000,
 };
 
 /* The likeliest last. */
@@ -183,7 +185,8 @@ static bool match_page(search *self, char *lines, lm_buffer *bound)
     return hopeless > 0;
 }
 
-static lm_status find_for_many(lm_dictionary *unknown, lm_db *db, lm_error *error)
+static lm_status find_for_many(bool *is_complete, lm_dictionary *unknown, lm_db *db,
+                               lm_error *error)
 {
     search self = {.unknown = unknown, .trie = lm_edit_trie_new()};
     if (!self.trie) {
@@ -193,14 +196,16 @@ static lm_status find_for_many(lm_dictionary *unknown, lm_db *db, lm_error *erro
     lm_buffer bound = {0};
     lm_buffer page = {0};
     lm_status status = LM_OK;
-    for (int size = SMALLEST_PAGE; status == LM_OK;) {
+    for (int size = SMALLEST_PAGE, read = 0; status == LM_OK && read < MOST_READ;) {
         char digits[LM_NUMBER_SIZE];
         lm_buffer_truncate(&page, 0);
         status = lm_db_value(db, &page, "SELECT ids_before($1, $2)",
                              LM_PARAMETERS(bound.data, lm_number_text(digits, size)), error);
-        if (status != LM_OK || page.size == 0) {
+        *is_complete = page.size == 0;
+        if (status != LM_OK || *is_complete) {
             break;
         }
+        read += size;
         size = match_page(&self, page.data, &bound) ? size / 2 : size * 2;
         size = size < SMALLEST_PAGE ? SMALLEST_PAGE : size > LARGEST_PAGE ? LARGEST_PAGE : size;
         status = bound.failed ? lm_fail_memory(error) : lm_edit_trie_status(self.trie, error);
@@ -213,16 +218,22 @@ static lm_status find_for_many(lm_dictionary *unknown, lm_db *db, lm_error *erro
 
 lm_status lm_near_ids_find(lm_dictionary *unknown, lm_db *db, lm_error *error)
 {
-    if (unknown->count > FEW) {
-        return find_for_many(unknown, db, error);
-    }
-    lm_status status = LM_OK;
-    for (uint32_t number = 1; number <= unknown->count && status == LM_OK; number++) {
+    bool is_complete = false;
+    lm_status status =
+        unknown->count > FEW ? find_for_many(&is_complete, unknown, db, error) : LM_OK;
+    for (uint32_t number = 1; !is_complete && number <= unknown->count && status == LM_OK;
+         number++) {
+        lm_near_ids *near = lm_dictionary_entry(unknown, number);
+        lm_buffer_free(&near->names);
+        *near = (lm_near_ids){.is_skipped = number > FEW};
+        if (near->is_skipped) {
+            continue;
+        }
         lm_rows *rows;
         const char *key = lm_dictionary_key(unknown, number);
         status = lm_db_query(db, &rows, "SELECT unnest(near_ids($1))", LM_PARAMETERS(key), error);
         for (size_t i = 0; i < lm_rows_count(rows); i++) {
-            add_name(lm_dictionary_entry(unknown, number), lm_rows_text(rows, i, 0));
+            add_name(near, lm_rows_text(rows, i, 0));
         }
         lm_rows_free(rows);
     }

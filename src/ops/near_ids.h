@@ -12,6 +12,7 @@ typedef struct lm_near_ids {
     int count;
     int slip;            /* the kind that gave them */
     bool differ_in_tail; /* they are the ID itself, but for an optional tail */
+    bool is_skipped;     /* none were looked for, as that would have taken too long */
 } lm_near_ids;
 
 /* Fills in each entry of `unknown`, which is an lm_near_ids under the ID's key. */

@@ -54,3 +54,12 @@ def test_twenty_thousand_unknown_ids_are_not_tried_one_by_one(lotmark, service):
     assert [failure["input"] for failure in failures] == ids
     assert failures[41]["error"]["hint"] == "did you mean 00C200025J10042?"
     assert sum(bool(failure["near"]) for failure in failures) == 4 * 50
+
+
+def test_a_search_that_would_read_too_much_says_that_it_was_skipped(lotmark):
+    stored = [serial for line in "1234567" for serial in lotmark.modules(9999, line=line)]
+    slips = [serial[:9] + "K" + serial[10:] for serial in stored[::50]]
+    failures = lotmark.json("lookup", "-", stdin="\n".join(slips), status=1)
+    assert [failure["near"] for failure in failures[:32]] == [[s] for s in stored[::50][:32]]
+    assert all(failure["near_skipped"] and not failure["near"] for failure in failures[32:])
+    assert lotmark.one("lookup", slips[-1], status=1)["near"] == [stored[::50][-1]]
