@@ -128,6 +128,11 @@ class Browser:
         return wait_for(lambda: self.driver.find_elements("xpath", path))[-1]
 
     def click(self, words):
+        """A picture that is still loading may move the button, so it gets a moment to arrive."""
+        self.button(words)
+        deadline = time.monotonic() + 5
+        while self.texts("[aria-busy]") and time.monotonic() < deadline:
+            time.sleep(0.02)
         wait_for(lambda: self.button(words).click() or True)
 
     def double_click(self, words):
